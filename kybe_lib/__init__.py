@@ -1,0 +1,1 @@
+"""Finite elements, Bethe roots and KYBE checks for billiards with delta barriers."""

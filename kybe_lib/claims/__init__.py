@@ -1,0 +1,1 @@
+"""Every checkable statement of the paper, with the computation that decides it."""
