@@ -1,1 +1,9 @@
 """Finite elements, Bethe roots and KYBE checks for billiards with delta barriers."""
+
+from kybe_lib.dihedral import Dihedral
+from kybe_lib.fem.limits import AccuracyError
+from kybe_lib.fem.spectrum import FemSpectrum, fem_spectrum
+from kybe_lib.fem.states import State
+from kybe_lib.geometry.catalogue import diagonal_box, kaleidoscope, lqzc, two_particles
+from kybe_lib.geometry.model import Barrier, Model
+from kybe_lib.geometry.symmetry import Symmetry, find_symmetry

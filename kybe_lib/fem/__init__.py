@@ -1,0 +1,1 @@
+"""Finite elements of any order for billiards with delta barriers."""

@@ -1,0 +1,112 @@
+"""A hierarchical polynomial basis on a triangle, and its matrices, tabulated once.
+
+The functions are Beuchler and Schöberl's integrated Jacobi polynomials, whose matrices stay sparse
+and well conditioned at high order. They are listed by degree, so that order p uses the first
+(p + 1)(p + 2)/2 of them. The first three are the paper's linear hat functions.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from kybe_lib.quadrature import triangle_rule
+
+MAX_ORDER = 24
+ENRICHMENT = 2  # the error estimate looks this many orders higher
+EDGES = np.array([(1, 2), (0, 2), (0, 1)])  # edge e lies opposite vertex e
+
+
+def count(order: np.ndarray | int) -> np.ndarray:
+    """The number of polynomials up to a degree."""
+    return (np.asarray(order) + 1) * (order + 2) // 2
+
+
+def evaluate(order: int, barycentric: np.ndarray) -> np.ndarray:
+    """The basis at points given as (3, n). Each degree lists its three edges, then its bubbles."""
+    l0, l1, l2 = barycentric
+    edges = [_edge_functions(order, barycentric[a], barycentric[b]) for a, b in EDGES]
+    heights = {i: _jacobi(order - i, 2 * i - 1, l2 - l0 - l1) for i in range(2, order)}
+    values = [l0, l1, l2]
+    for degree in range(2, order + 1):
+        values += [edge[degree] for edge in edges]
+        values += [edges[2][i] * l2 * heights[i][degree - i - 1] for i in range(2, degree)]
+    return np.array(values)
+
+
+def _edge_functions(order: int, a: np.ndarray, b: np.ndarray) -> list[np.ndarray]:
+    """Integrated Legendre polynomials of b - a, made homogeneous in (a, b)."""
+    x, t2 = b - a, (a + b) ** 2
+    terms = [-np.ones_like(x), x]
+    for n in range(2, order + 1):
+        terms.append(((2 * n - 3) / n) * x * terms[-1] - ((n - 3) / n) * t2 * terms[-2])
+    return terms
+
+
+def _jacobi(n_terms: int, alpha: int, y: np.ndarray) -> list[np.ndarray]:
+    """The Jacobi polynomials P^(α-1, 1). Times 1 + y they are the integrals of P^(α, 0)."""
+    terms = [np.ones_like(y), ((alpha + 2) * y + alpha - 2) / 2]
+    for n in range(2, n_terms):
+        s = 2 * n + alpha
+        lead = 2 * n * (n + alpha) * (s - 2)
+        slope, offset = (s - 1) * s * (s - 2) / lead, (s - 1) * alpha * (alpha - 2) / lead
+        back = 2 * (n + alpha - 2) * n * s / lead
+        terms.append((slope * y + offset) * terms[-1] - back * terms[-2])
+    return terms
+
+
+@dataclass(frozen=True)
+class ReferenceMatrices:
+    """The nonzero entries of the element matrices, sorted so that each order takes a prefix.
+
+    Attributes
+    ----------
+    rows, columns
+        Where the entries stand.
+    mass
+        The mass matrix of a triangle of unit area.
+    stiffness
+        Shape (3, n). A triangle's kinetic matrix is their sum, weighted by half the cotangent of
+        the angle at each vertex.
+    prefix
+        ``prefix[p]`` entries belong to order p.
+    edge_mass
+        The dense mass matrix of an edge of unit length: its two hats, then degrees 2, 3, ...
+    """
+
+    rows: np.ndarray
+    columns: np.ndarray
+    mass: np.ndarray
+    stiffness: np.ndarray
+    prefix: np.ndarray
+    edge_mass: np.ndarray
+
+
+@cache
+def reference_matrices() -> ReferenceMatrices:
+    """Integrate the products of all basis functions, and of their derivatives along the edges."""
+    order = MAX_ORDER + ENRICHMENT
+    points, weights = triangle_rule(order + 1)
+    # A tiny imaginary step differentiates a polynomial to full precision.
+    steps = [(np.eye(3)[b] - np.eye(3)[a])[:, None] * 1e-30j for a, b in EDGES]
+    tables = [evaluate(order, points)] + [evaluate(order, points + s).imag * 1e30 for s in steps]
+    matrices = np.array([_gram(table, weights) for table in tables])
+    rows, columns = np.nonzero(matrices.any(axis=0))
+    last = np.maximum(rows, columns)
+    by_degree = np.argsort(last, kind="stable")
+    rows, columns = rows[by_degree], columns[by_degree]
+    prefix = np.searchsorted(last[by_degree], count(np.arange(order + 1)))
+
+    x, x_weights = np.polynomial.legendre.leggauss(order + 1)
+    hats = [(1 - x) / 2, (1 + x) / 2]
+    edge_mass = _gram(np.array(hats + _edge_functions(order, *hats)[2:]), x_weights / 2)
+    entries = matrices[:, rows, columns]
+    return ReferenceMatrices(rows, columns, entries[0], entries[1:], prefix, edge_mass)
+
+
+def _gram(table: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """The matrix of inner products, with exact zeros where orthogonality leaves only rounding."""
+    weighted = table * np.sqrt(weights)
+    gram = weighted @ weighted.T
+    norms = np.sqrt(gram.diagonal())
+    return np.where(abs(gram) > 1e-12 * np.outer(norms, norms), gram, 0.0)

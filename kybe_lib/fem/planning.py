@@ -1,0 +1,120 @@
+"""What is settled before a solve: the limits, the energy range and the first error budgets."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.optimize import brentq
+
+from kybe_lib import arguments
+from kybe_lib.fem import limits
+from kybe_lib.fem.domain import Domain, fundamental_domain
+from kybe_lib.fem.eigen import Pencil, Shifted
+from kybe_lib.fem.resolution import PREFERRED_ORDER, Resolution
+from kybe_lib.geometry.model import Model
+from kybe_lib.geometry.weyl import weyl_count
+
+FABER_KRAHN = 18.168  # no billiard has a lowest level below this over its area
+
+
+def check_request(model: Model, n_levels: int, rtol: float) -> None:
+    """Refuse what is past the stated limits, before any memory is taken."""
+    arguments.integer("n_levels", n_levels, 1, limits.MAX_LEVELS)
+    if not limits.MIN_RTOL <= arguments.positive("rtol", rtol) < 1:
+        raise ValueError(f"rtol must lie between {limits.MIN_RTOL:g} and 1, not {rtol:g}.")
+    strongest = min((barrier.c for barrier in model.barriers), default=0)
+    if -strongest * model.size > limits.MAX_ATTRACTION:
+        raise ValueError(
+            f"c = {strongest:g} is past the limit of attraction; for a billiard of this size give "
+            f"c above {-limits.MAX_ATTRACTION / model.size:.4g}."
+        )
+
+
+def symmetric_domain(model: Model, rtol: float) -> Domain:
+    """The fundamental wedge of any symmetry that holds well enough to leave `rtol` intact."""
+    return fundamental_domain(model, min(1e-9, rtol / (20 * shape_sensitivity(model))))
+
+
+def shape_sensitivity(model: Model) -> float:
+    """About how much a level changes, relatively, per unit of displacement of the walls."""
+    return model.outline.length / model.outline.area / 2
+
+
+def weyl_energy(model: Model, n_levels: float) -> float:
+    """The energy, in unit coordinates, below which Weyl's law expects `n_levels` levels."""
+
+    def excess(energy: float) -> float:
+        return float(weyl_count(model, energy / model.size**2)) - n_levels
+
+    low = -((min([0.0] + [barrier.c for barrier in model.barriers]) * model.size / 2) ** 2)
+    high = 4 * np.pi * n_levels / model.outline.area
+    while excess(high) < 0:
+        high *= 4
+    return brentq(excess, low, high, rtol=1e-4)
+
+
+def first_resolution(
+    domain: Domain,
+    energy: float,
+    rtol: float,
+    factors: Sequence[float] = (1.0,),
+    order: int | None = None,
+) -> Resolution:
+    """The first plan for the levels below `energy`, with the couplings scaled by each factor."""
+    corners = tuple(dict.fromkeys(c for factor in factors for c in domain.corners(factor)))
+    n_points = len({corner.point for corner in corners})
+    if n_points > limits.MAX_CORNERS:
+        raise limits.AccuracyError(
+            f"the model has {n_points} singular points, past the limit of {limits.MAX_CORNERS}; "
+            "use fewer walls, or barriers that cross less often."
+        )
+    whole = domain.whole
+    couplings = np.where(whole.is_wall, 0, np.nan_to_num(whole.couplings, posinf=0)) * min(factors)
+    area = domain.model.outline.area
+    budget = min(rtol, 1e-4) / 2
+    return Resolution(
+        energy=energy,
+        floor=lowest_possible(domain.model),
+        area=area / len(domain.symmetry),
+        corners=corners,
+        wells=whole.ends[couplings < 0],
+        depths=-couplings[couplings < 0] / 2,
+        budgets=np.append(budget, np.full(len(corners), budget / max(1, n_points))),
+        highest_order=order or PREFERRED_ORDER,
+    )
+
+
+def lowest_possible(model: Model) -> float:
+    """A lower bound on the levels of the bare walls, in unit coordinates."""
+    return FABER_KRAHN / model.outline.area
+
+
+def below_spectrum(pencil: Pencil, depth: float) -> Shifted:
+    """A factorisation below every level, if barriers bind with decay rates up to `depth`."""
+    shifted = Shifted(pencil, -1.05 * depth**2 - 1)
+    while shifted.count:
+        shifted = Shifted(pencil, 2 * shifted.energy)
+    return shifted
+
+
+def count_up_to(
+    pencils: Sequence[Pencil], weights: Sequence[int], n_levels: int, guess: float, slope: float
+) -> list[Shifted]:
+    """Factorisations at one energy that has at least `n_levels` levels below it, and few more.
+
+    The search starts from `guess`, and expects `slope` levels per unit of energy.
+    """
+    low, high, enough = -np.inf, np.inf, None
+    target, energy = 1.06 * n_levels + 2, guess
+    for attempt in range(200):
+        shifted = [Shifted(pencil, energy) for pencil in pencils]
+        total = int(np.dot(weights, [s.count for s in shifted]))
+        if total < n_levels:
+            low = energy
+        else:
+            high, enough = energy, shifted
+        if enough and (n_levels <= total <= 1.3 * n_levels + 8 or high - low < 1e-5 * abs(high)):
+            return enough
+        energy += (target - total) / slope * 2**attempt
+        if not low < energy < high or np.isfinite(high - low):
+            energy = (low + high) / 2
+    raise ArithmeticError(f"no energy was found with {n_levels} levels below it.")

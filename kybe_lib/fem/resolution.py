@@ -1,0 +1,129 @@
+"""Which polynomial order an edge needs: the error model that designs the mesh.
+
+The error has several sources, each with its own budget: the waves (source 0) and each singular
+corner. The model only proposes. The error that is reported is measured, and a source that
+overspends gets a smaller budget on the next pass.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import gammaln
+
+from kybe_lib.fem.basis import MAX_ORDER
+from kybe_lib.fem.corners import Corner
+from kybe_lib.geometry.graph import distance_to_segments
+
+# Prefactors of the three error laws, fitted to measured errors on random billiards.
+WAVE, NEAR_CORNER, AT_CORNER = 0.3, 0.1, 0.05
+PREFERRED_ORDER = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Resolution:
+    """What a mesh must resolve, in unit coordinates.
+
+    Attributes
+    ----------
+    energy
+        The highest energy wanted.
+    floor
+        The least energy that errors are relative to.
+    area
+        The area that is meshed.
+    wells, depths
+        The ends of the attractive barriers, and the decay rate |c|/2 of a state bound to each.
+    budgets
+        The relative error allowed to the waves, then to each corner.
+    highest_order
+        An edge that needs more than this is split.
+    """
+
+    energy: float
+    floor: float
+    area: float
+    corners: tuple[Corner, ...]
+    wells: np.ndarray
+    depths: np.ndarray
+    budgets: np.ndarray
+    highest_order: int = PREFERRED_ORDER
+
+    @property
+    def wavenumber(self) -> float:
+        """The highest wavenumber away from the barriers."""
+        return float(np.sqrt(max(self.energy, self.floor)))
+
+    @property
+    def longest_edge(self) -> float:
+        """The longest edge on which the highest order resolves the waves."""
+        lengths = np.geomspace(60, 1e-6, 600) / self.wavenumber
+        error = _log_wave_error(self.highest_order, self.wavenumber * lengths / 2)
+        return float(lengths[np.argmax(np.append(error[:-1], -np.inf) < self._wave_allowance)])
+
+    def orders(self, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The order that each edge needs, and the source that asks for it."""
+        lengths = abs(ends[:, 1] - ends[:, 0])
+        needs = [self._wave_orders(ends, lengths)]
+        needs += [self._corner_orders(i, ends, lengths) for i in range(len(self.corners))]
+        return np.ceil(np.max(needs, axis=0).clip(1, 99)).astype(int), np.argmax(needs, axis=0)
+
+    def apex_orders(self, index: int, lengths: np.ndarray) -> np.ndarray:
+        """The order needed by edges that end at a corner, where the error falls as a power of p."""
+        excess = AT_CORNER * self._excess(index, lengths)
+        return 1.5 * excess ** (1 / (4 * self.corners[index].exponent)) - 0.5
+
+    def wave_orders(self, lengths: np.ndarray) -> np.ndarray:
+        """The order that the waves need on edges away from attractive barriers."""
+        return _least_order(self.wavenumber * lengths / 2, self._wave_allowance)
+
+    def tightened(self, spent: np.ndarray, allowed: float) -> "Resolution":
+        """Lower the budget of each source that `spent` more than its share of the error."""
+        share = allowed / (4 * max(1, np.count_nonzero(spent > spent.max() / 30)))
+        return replace(self, budgets=self.budgets / np.clip(spent / share, 1, 1e6))
+
+    @property
+    def _wave_allowance(self) -> float:
+        return float(np.log(self.budgets[0] / WAVE))
+
+    @property
+    def _binding(self) -> float:
+        """A level near zero is the small difference of large kinetic and binding energies."""
+        return 1 + self.depths.max(initial=0) ** 2 / max(self.floor, -self.energy)
+
+    def _wave_orders(self, ends: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+        k2 = np.full(len(ends), self.wavenumber**2)
+        allowance = self._wave_allowance - np.log(np.minimum(1, 10 * lengths**2 / self.area))
+        if len(self.wells):
+            along = ends[:, :1] + np.diff(ends) * np.linspace(0, 1, 3)
+            distance = distance_to_segments(along, self.wells).min(axis=1)
+            k2 += ((self.depths / (1 + self.depths * distance / 4)) ** 2).max(axis=1)
+            allowance -= np.log(self._binding)
+        return _least_order(np.sqrt(k2) * lengths / 2, allowance)
+
+    def _corner_orders(self, index: int, ends: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+        """Near a corner the error falls as ρ^(-2p), with ρ from the ellipse through the corner."""
+        distances = abs(ends - self.corners[index].point)
+        at_corner = distances.min(axis=1) < 1e-9 * lengths
+        log_rho = np.arccosh(np.maximum(distances.sum(axis=1) / lengths, 1 + 1e-9))
+        excess = NEAR_CORNER * self._excess(index, distances.mean(axis=1))
+        orders = np.log(np.maximum(excess, 1)) / (2 * log_rho)
+        orders[at_corner] = self.apex_orders(index, lengths[at_corner])
+        return orders
+
+    def _excess(self, index: int, r: np.ndarray) -> np.ndarray:
+        """A corner's singular energy within r, over its budget, in the worst-placed state."""
+        corner = self.corners[index]
+        low, high = (corner.energy(r, k) / k**2 for k in (np.sqrt(self.floor), self.wavenumber))
+        binding = self._binding if corner.coupling < 0 else 1
+        return binding * np.maximum(low, high) / (self.area * self.budgets[1 + index])
+
+
+def _log_wave_error(order: np.ndarray | int, x: np.ndarray) -> np.ndarray:
+    """About log J_p(x)², the part of a wave's gradient that order p misses when kh/2 = x."""
+    log_bessel = order * np.log(x / 2) - gammaln(order + 1) - x**2 / (4 * order + 4)
+    return np.where(order > x, 2 * log_bessel, 0.0)
+
+
+def _least_order(x: np.ndarray, allowance: np.ndarray | float) -> np.ndarray:
+    orders = np.arange(1, MAX_ORDER + 2)[:, None]
+    return 1 + (_log_wave_error(orders, x) > np.minimum(allowance, -1)).sum(axis=0)

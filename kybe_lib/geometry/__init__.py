@@ -1,0 +1,1 @@
+"""Billiards: their walls and barriers, the planar graph these form, and their symmetry."""

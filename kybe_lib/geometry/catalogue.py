@@ -1,0 +1,53 @@
+"""The paper's models and their near relatives."""
+
+import math
+
+import numpy as np
+
+from kybe_lib import arguments
+from kybe_lib.geometry.model import MAX_BARRIERS, Barrier, Model
+
+
+def diagonal_box(width: float, height: float, c: float) -> Model:
+    """A rectangle with one corner at the origin and a barrier on the diagonal through it."""
+    a, b = arguments.positive("width", width), arguments.positive("height", height)
+    return Model([(0, 0), (a, 0), (a, b), (0, b)], [Barrier((0, 0), (a, b), c)])
+
+
+def lqzc(c: float = 10.0, L: float = 1.0) -> Model:
+    """The model of Liu, Qi, Zhang and Chen: a box of L/2 by √3 L/2, a barrier on its diagonal."""
+    L = arguments.positive("L", L)
+    return diagonal_box(L / 2, math.sqrt(3) * L / 2, arguments.coupling("c", c))
+
+
+def two_particles(m1: float, m2: float, g: float, length: float = 1.0) -> Model:
+    """Two particles with a contact interaction between hard walls, as a billiard.
+
+    The Hamiltonian is ``-∂₁²/2m₁ - ∂₂²/2m₂ + g δ(x₁ - x₂)`` with ħ = 1. The billiard's
+    coordinates are ``x₁√(2m₁)`` and ``x₂√(2m₂)``, and its energies are the physical ones.
+    """
+    m1, m2 = arguments.positive("m1", m1), arguments.positive("m2", m2)
+    length = arguments.positive("length", length)
+    c = arguments.coupling("g", g) * math.sqrt(2 / (1 / m1 + 1 / m2))
+    return diagonal_box(length * math.sqrt(2 * m1), length * math.sqrt(2 * m2), c)
+
+
+def kaleidoscope(
+    c: float = 1.0, n_sides: int = 6, radius: float = 1.0, *, c_midpoints: float | None = None
+) -> Model:
+    """Gaudin's kaleidoscope: a regular polygon with barriers from its centre to its vertices.
+
+    One vertex is on the x axis. With `c_midpoints`, barriers of that coupling also run to the
+    midpoints of the walls.
+    """
+    c, radius = arguments.coupling("c", c), arguments.positive("radius", radius)
+    n_sides = arguments.integer("n_sides", n_sides, 3, MAX_BARRIERS // 2)
+    vertices = radius * np.exp(2j * np.pi * np.arange(n_sides) / n_sides)
+    spokes = [(z, c) for z in vertices]
+    if c_midpoints is not None:
+        c_midpoints = arguments.coupling("c_midpoints", c_midpoints)
+        spokes += [(z, c_midpoints) for z in (vertices + np.roll(vertices, -1)) / 2]
+    return Model(
+        [(z.real, z.imag) for z in vertices],
+        [Barrier((0, 0), (z.real, z.imag), coupling) for z, coupling in spokes],
+    )

@@ -1,0 +1,144 @@
+"""Walls and barriers as a planar graph: edges that meet only at their ends."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from kybe_lib.geometry.model import Model, as_complex, as_pairs
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """A planar graph in a model's unit coordinates.
+
+    Attributes
+    ----------
+    points
+        The nodes, as x + iy.
+    edges
+        Pairs of node numbers.
+    couplings
+        Each edge's coupling in unit coordinates; ``inf`` on a wall.
+    is_wall
+        Which edges are outer walls.
+    """
+
+    points: np.ndarray
+    edges: np.ndarray
+    couplings: np.ndarray
+    is_wall: np.ndarray
+
+    @property
+    def ends(self) -> np.ndarray:
+        """The two ends of each edge."""
+        return self.points[self.edges]
+
+    @property
+    def lengths(self) -> np.ndarray:
+        """The length of each edge."""
+        return abs(np.diff(self.ends)[:, 0])
+
+    def select(self, chosen: np.ndarray) -> "Graph":
+        """The chosen edges, with the nodes that they use."""
+        used, edges = np.unique(self.edges[chosen], return_inverse=True)
+        return Graph(
+            self.points[used], edges.reshape(-1, 2), self.couplings[chosen], self.is_wall[chosen]
+        )
+
+    def rays(self, node: int) -> tuple[np.ndarray, np.ndarray]:
+        """The edges at a node in counter-clockwise order, and the angles at which they leave."""
+        edges, side = np.nonzero(self.edges == node)
+        angles = np.angle(self.points[self.edges[edges, 1 - side]] - self.points[node])
+        order = np.argsort(angles)
+        return edges[order], angles[order]
+
+    def cells(self) -> list[shapely.Polygon]:
+        """The regions into which the edges divide the billiard."""
+        return list(shapely.polygonize(shapely.linestrings(as_pairs(self.ends))).geoms)
+
+    def with_lines(self, ends: np.ndarray, outline: shapely.Polygon, tolerance: float) -> "Graph":
+        """The graph with further segments drawn in, at zero coupling, inside `outline`."""
+        return _connect(
+            np.concatenate([self.ends, ends]),
+            np.concatenate([self.couplings, np.zeros(len(ends))]),
+            np.concatenate([self.is_wall, np.zeros(len(ends), bool)]),
+            outline,
+            tolerance,
+        )
+
+
+def planar_graph(model: Model, tolerance: float = 0.0) -> Graph:
+    """The model's graph, which does not depend on how its straight lines were split in typing."""
+    tolerance = max(tolerance, model.tolerance)
+    vertices = as_complex(model.walls)
+    ends = [*zip(vertices, np.roll(vertices, -1), strict=True)]
+    ends += [(complex(*barrier.start), complex(*barrier.end)) for barrier in model.barriers]
+    couplings = [np.inf] * len(vertices) + [barrier.c * model.size for barrier in model.barriers]
+    is_wall = np.arange(len(ends)) < len(vertices)
+    unit_ends = model.to_unit(np.array(ends))
+    graph = _connect(unit_ends, np.array(couplings), is_wall, model.outline, tolerance)
+    return _straighten(graph, tolerance)
+
+
+def distance_to_segments(z: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """The distance from each point to each segment, along a new last axis."""
+    along = ends[:, 1] - ends[:, 0]
+    local = (z[..., None] - ends[:, 0]) / along
+    return abs(local - local.real.clip(0, 1)) * abs(along)
+
+
+def _connect(
+    ends: np.ndarray,
+    couplings: np.ndarray,
+    is_wall: np.ndarray,
+    outline: shapely.Polygon,
+    tolerance: float,
+) -> Graph:
+    """Split segments wherever they meet, add up overlaps, and drop what is outside the walls."""
+    points = _distinct(np.concatenate([ends.ravel(), _crossings(ends, tolerance)]), tolerance)
+    touches = distance_to_segments(points, ends) <= 2 * tolerance
+    pieces: dict[tuple[int, int], list[int]] = {}
+    for segment, (start, end) in enumerate(ends):
+        nodes = np.flatnonzero(touches[:, segment])
+        nodes = nodes[np.argsort(((points[nodes] - start) / (end - start)).real)].tolist()
+        for a, b in zip(nodes, nodes[1:], strict=False):
+            pieces.setdefault((min(a, b), max(a, b)), []).append(segment)
+    graph = Graph(
+        points,
+        np.array(list(pieces)),
+        np.array([couplings[segments].sum() for segments in pieces.values()]),
+        np.array([is_wall[segments].any() for segments in pieces.values()]),
+    )
+    middle = graph.ends.mean(axis=1)
+    return graph.select(graph.is_wall | shapely.contains_xy(outline, middle.real, middle.imag))
+
+
+def _crossings(ends: np.ndarray, tolerance: float) -> np.ndarray:
+    """Where segments cross outright. Those that touch or overlap already share an end."""
+    along = ends[:, 1] - ends[:, 0]
+    # The heights of the two ends of segment i above the line of segment j.
+    first, second = ((ends.T[:, :, None] - ends[:, 0]) * (abs(along) / along)).imag
+    straddles = (first * second < 0) & (np.minimum(abs(first), abs(second)) > tolerance)
+    i, j = np.nonzero(np.triu(straddles & straddles.T))
+    return ends[i, 0] + along[i] * first[i, j] / (first[i, j] - second[i, j])
+
+
+def _distinct(points: np.ndarray, tolerance: float) -> np.ndarray:
+    """Keep the first of each group of points that agree within `tolerance`."""
+    spots = shapely.points(as_pairs(points))
+    later, earlier = shapely.STRtree(spots).query(spots, "dwithin", tolerance)
+    return np.delete(points, later[earlier < later])
+
+
+def _straighten(graph: Graph, tolerance: float) -> Graph:
+    """Remove the nodes at which a wall or a barrier merely carries on."""
+    edges, kept = graph.edges.copy(), np.ones(len(graph.edges), bool)
+    for node in np.flatnonzero(np.bincount(edges.ravel()) == 2):
+        (i, j), side = np.nonzero((edges == node) & kept[:, None])
+        joined = edges[[i, j], 1 - side]
+        alike = (graph.couplings[i], graph.is_wall[i]) == (graph.couplings[j], graph.is_wall[j])
+        bend = distance_to_segments(graph.points[[node]], graph.points[joined][None]).item()
+        if alike and bend <= tolerance:
+            edges[i], kept[j] = joined, False
+    return replace(graph, edges=edges).select(kept)

@@ -1,0 +1,204 @@
+"""A billiard: a polygon of hard walls with straight delta barriers inside."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+
+from kybe_lib import arguments
+
+Point = tuple[float, float]
+
+MAX_WALLS, MAX_BARRIERS = 200, 100
+SMALLEST, LARGEST = 1e-12, 1e12
+OVERSHOOT = 1e-6  # a typed barrier may end this far past a wall, as a fraction of the size
+
+
+@dataclass(frozen=True)
+class Barrier:
+    """The potential ``c δ(distance)`` along a segment.
+
+    Parameters
+    ----------
+    start, end
+        The segment's ends, as (x, y).
+    c
+        The coupling: positive repels, negative attracts, and ``inf`` is a hard wall.
+    """
+
+    start: Point
+    end: Point
+    c: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "start", _point("a barrier's start", self.start))
+        object.__setattr__(self, "end", _point("a barrier's end", self.end))
+        object.__setattr__(self, "c", arguments.coupling("a barrier's c", self.c))
+        if self.start == self.end:
+            raise ValueError(f"a barrier starts and ends at {self.start}; give two distinct ends.")
+
+
+@dataclass(frozen=True, init=False)
+class Model:
+    """The Hamiltonian ``-∇² + Σ c δ(distance to barrier)`` inside a polygon of hard walls.
+
+    Parameters
+    ----------
+    walls
+        The vertices (x, y) of a simple polygon, in either orientation.
+    barriers
+        Each a `Barrier`, or a mapping with the keys ``start``, ``end`` and ``c``. They may cross,
+        touch the walls or end inside. Where barriers overlap, their couplings add.
+    """
+
+    walls: tuple[Point, ...]
+    barriers: tuple[Barrier, ...]
+
+    def __init__(
+        self, walls: Iterable[Sequence[float]], barriers: Iterable[Barrier | Mapping] = ()
+    ) -> None:
+        vertices = _items("walls", walls, "(x, y) vertices", MAX_WALLS + 1)
+        points = [_point(f"walls[{i}]", vertex) for i, vertex in enumerate(vertices)]
+        following = points[1:] + points[:1]
+        distinct = tuple(p for p, q in zip(points, following, strict=True) if p != q)
+        if len(distinct) < 3:
+            raise ValueError(f"walls has {len(set(points))} distinct vertices; give at least 3.")
+        arguments.integer("the number of walls", len(distinct), highest=MAX_WALLS)
+        listed = _items("barriers", barriers, "barriers", MAX_BARRIERS)
+        object.__setattr__(self, "walls", distinct)
+        object.__setattr__(self, "barriers", tuple(_barrier(*item) for item in enumerate(listed)))
+        self._check_size()
+        # A closing vertex computed with sines and cosines repeats the first only to rounding.
+        if len(distinct) > 3 and math.dist(distinct[0], distinct[-1]) < self.tolerance * self.size:
+            object.__setattr__(self, "walls", distinct[:-1])
+        self._check_walls()
+        self._check_barriers()
+
+    @cached_property
+    def size(self) -> float:
+        """The largest distance between two vertices."""
+        with np.errstate(over="ignore"):
+            z = as_complex(self.walls)
+            return float(abs(z[:, None] - z).max())
+
+    @cached_property
+    def centre(self) -> complex:
+        """The centroid, as x + iy."""
+        z = as_complex(self.walls)
+        centroid = shapely.Polygon(as_pairs((z - z[0]) / self.size)).centroid
+        return complex(z[0] + self.size * complex(centroid.x, centroid.y))
+
+    @cached_property
+    def tolerance(self) -> float:
+        """Points closer than this fraction of the size are one point."""
+        return max(1e-12, 1e-15 * float(abs(as_complex(self.walls)).max()) / self.size)
+
+    @cached_property
+    def outline(self) -> shapely.Polygon:
+        """The walls in unit coordinates."""
+        return shapely.Polygon(as_pairs(self.to_unit(as_complex(self.walls))))
+
+    @property
+    def area(self) -> float:
+        """The area inside the walls."""
+        return self.outline.area * self.size**2
+
+    @property
+    def perimeter(self) -> float:
+        """The length of the walls."""
+        return self.outline.length * self.size
+
+    def to_unit(self, z: np.ndarray) -> np.ndarray:
+        """Unit coordinates put the centroid at 0 and make the size 1. Points are x + iy."""
+        return (z - self.centre) / self.size
+
+    def from_unit(self, z: np.ndarray) -> np.ndarray:
+        """The inverse of `to_unit`."""
+        return self.centre + self.size * z
+
+    def with_coupling(self, c: float) -> "Model":
+        """The same billiard with coupling `c` on every barrier."""
+        return Model(self.walls, [replace(barrier, c=c) for barrier in self.barriers])
+
+    def _check_size(self) -> None:
+        if not SMALLEST <= self.size <= LARGEST:
+            raise ValueError(
+                f"the walls span {self.size:g}, outside the limits {SMALLEST:g} to {LARGEST:g}; "
+                "change the unit of length."
+            )
+        if self.tolerance > 1e-6:
+            raise ValueError(
+                "the walls are so far from the origin that rounding blurs their shape; "
+                "move them nearer."
+            )
+
+    def _check_walls(self) -> None:
+        if self.outline.convex_hull.area < 10 * self.tolerance:
+            raise ValueError("the walls enclose no area: their vertices lie on one line.")
+        if not self.outline.is_valid:
+            raise ValueError(
+                "the walls cross or touch themselves; list the vertices in order around a "
+                "simple polygon."
+            )
+
+    def _check_barriers(self) -> None:
+        room = self.outline.buffer(OVERSHOOT, join_style="mitre")
+        for i, barrier in enumerate(self.barriers):
+            ends = self.to_unit(as_complex([barrier.start, barrier.end]))
+            if abs(ends[1] - ends[0]) < 100 * self.tolerance:
+                raise ValueError(f"barriers[{i}] is too short to tell from a point; lengthen it.")
+            if not (abs(ends).max() < 2 and room.covers(shapely.LineString(as_pairs(ends)))):
+                raise ValueError(
+                    f"barriers[{i}], from {barrier.start} to {barrier.end}, goes outside the "
+                    "walls; end it on a wall or inside."
+                )
+
+
+def require_model(model: object) -> None:
+    """Refuse anything but a `Model`."""
+    if not isinstance(model, Model):
+        raise TypeError(f"model must be a Model, such as kybe_lib.lqzc(), not {model!r}.")
+
+
+def as_complex(pairs: Any) -> np.ndarray:
+    """Points (x, y) along the last axis, as x + iy."""
+    xy = np.asarray(pairs, dtype=float)
+    return xy[..., 0] + 1j * xy[..., 1]
+
+
+def as_pairs(z: np.ndarray) -> np.ndarray:
+    """Points x + iy, as (x, y) along a new last axis."""
+    return np.stack([z.real, z.imag], axis=-1)
+
+
+def _items(name: str, value: Any, what: str, limit: int) -> list:
+    if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
+        raise TypeError(f"{name} must be a list of {what}, not {value!r}.")
+    items = [item for item, _ in zip(value, range(limit + 1), strict=False)]
+    if len(items) > limit:
+        raise ValueError(f"{name} is past the limit of {MAX_WALLS} walls, {MAX_BARRIERS} barriers.")
+    return items
+
+
+def _point(name: str, value: Any) -> Point:
+    if not isinstance(value, list | tuple | np.ndarray) or len(value) != 2:
+        raise ValueError(f"{name} must be a pair (x, y), not {value!r}.")
+    return arguments.finite(f"x of {name}", value[0]), arguments.finite(f"y of {name}", value[1])
+
+
+def _barrier(index: int, value: object) -> Barrier:
+    if isinstance(value, Barrier):
+        return value
+    if isinstance(value, Mapping) and set(value) == {"start", "end", "c"}:
+        try:
+            return Barrier(**value)
+        except (TypeError, ValueError) as error:
+            raise type(error)(f"in barriers[{index}], {error}") from None
+    raise TypeError(
+        f"barriers[{index}] must be a Barrier, or have exactly the keys start, end and c; "
+        f"got {value!r}."
+    )

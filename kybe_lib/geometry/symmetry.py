@@ -1,0 +1,156 @@
+"""The rotations and reflections of a billiard, found from its geometry."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from kybe_lib import arguments
+from kybe_lib.dihedral import Dihedral
+from kybe_lib.geometry.graph import Graph, planar_graph
+from kybe_lib.geometry.model import Model, as_pairs, require_model
+
+NO_SECTOR = 0
+
+
+@dataclass(frozen=True)
+class Symmetry:
+    """A group of rotations about the centroid, with or without mirrors.
+
+    Attributes
+    ----------
+    n
+        The number of rotations.
+    has_mirrors
+        True for the dihedral group D_n, and False for the cyclic group C_n.
+    axis
+        The angle at which the fundamental wedge begins. With mirrors it is ``s_0``, the mirror
+        that reaches farthest: through a vertex of a regular polygon.
+    mismatch
+        The farthest that a node lies from its image, in unit coordinates.
+    """
+
+    n: int = 1
+    has_mirrors: bool = False
+    axis: float = 0.0
+    mismatch: float = 0.0
+
+    def __len__(self) -> int:
+        return self.n * (1 + self.has_mirrors)
+
+    @property
+    def name(self) -> str:
+        """Such as ``"D6"`` or ``"C2"``, or ``"none"``."""
+        return "none" if len(self) == 1 else f"{'D' if self.has_mirrors else 'C'}{self.n}"
+
+    @cached_property
+    def group(self) -> Dihedral:
+        """The group whose first ``len(self)`` elements are the symmetries."""
+        return Dihedral(self.n)
+
+    @property
+    def wedge(self) -> float:
+        """The opening angle of the fundamental wedge."""
+        return 2 * np.pi / len(self)
+
+    @property
+    def sectors(self) -> tuple[int, ...]:
+        """The sectors. Without mirrors, 1 is even under the least turn and 2 is odd."""
+        if len(self) == 1:
+            return (NO_SECTOR,)
+        if self.has_mirrors:
+            return self.group.sectors
+        return (1, 2)[: 2 - self.n % 2] + tuple(s for s in self.group.sectors if s > 4)
+
+    def chosen(self, sector: int | None) -> tuple[int, ...]:
+        """The one sector asked for, or all of them for None."""
+        if sector is None:
+            return self.sectors
+        sector = arguments.integer("sector", sector)
+        if len(self) == 1:
+            raise ValueError(f"sector = {sector}, but this model has no symmetry; leave it out.")
+        if sector not in self.sectors:
+            raise ValueError(
+                f"this model has symmetry {self.name}, with no sector {sector}; "
+                f"choose one of {self.sectors}."
+            )
+        return (sector,)
+
+    def representation(self, sector: int) -> np.ndarray:
+        """The sector's real matrices, with shape (len(self), d, d)."""
+        if not self.has_mirrors:
+            sector = {NO_SECTOR: 1, 2: 3}.get(sector, sector)
+        return self.group.representation(sector)[: len(self)]
+
+    def apply(self, g: int | np.ndarray, z: np.ndarray) -> np.ndarray:
+        """The images of points x + iy under the elements `g`."""
+        turn = np.exp(2j * np.pi * np.asarray(g) / self.n)
+        return np.where(g < self.n, turn * z, np.exp(2j * self.axis) * np.conj(turn * z))
+
+    def element_at(self, z: np.ndarray) -> np.ndarray:
+        """The element that carries the fundamental wedge to each point."""
+        wedge = np.floor((np.angle(z) - self.axis) / self.wedge).astype(int) % len(self)
+        if not self.has_mirrors:
+            return wedge
+        return np.where(wedge % 2, self.n + (-(wedge + 1) // 2) % self.n, wedge // 2)
+
+
+def find_symmetry(model: Model, tolerance: float = 1e-10) -> Symmetry:
+    """The largest group that preserves the walls, the barriers and their couplings.
+
+    Positions must agree to `tolerance`, as a fraction of the model's size.
+    """
+    require_model(model)
+    tolerance = max(arguments.positive("tolerance", tolerance), model.tolerance)
+    return graph_symmetry(planar_graph(model, tolerance), model.outline, tolerance)
+
+
+def graph_symmetry(graph: Graph, outline: shapely.Polygon, tolerance: float) -> Symmetry:
+    """As `find_symmetry`, for a graph that is already built."""
+    z = graph.points
+    tree = KDTree(as_pairs(z))
+
+    def mismatch(images: np.ndarray) -> float:
+        distances, nodes = tree.query(as_pairs(images))
+        fits = distances.max() <= 2 * tolerance and _preserves_edges(graph, nodes)
+        return distances.max() if fits else np.inf
+
+    # Every symmetry sends one outermost node to another.
+    outermost = np.angle(z[abs(z) >= abs(z).max() - 2 * tolerance])
+    first = outermost[np.argmin(abs(outermost))]
+    n, worst = next(
+        (n, error)
+        for n in range(len(outermost), 0, -1)
+        if (error := mismatch(z * np.exp(2j * np.pi / n))) < np.inf
+    )
+    for axis in (first + outermost) / 2:
+        if (error := mismatch(np.exp(2j * axis) * z.conj())) < np.inf:
+            return Symmetry(n, True, _longest_mirror(outline, axis, n), max(worst, error))
+    symmetry = Symmetry(n, False, first, worst if n > 1 else 0.0)
+    # Where a barrier runs through the centre, a cut along it adds no corners to the wedge.
+    from_centre = ~graph.is_wall & (abs((graph.ends[:, 0] * graph.ends[:, 1].conj()).imag) < 1e-13)
+    if from_centre.any():
+        ends = graph.ends[from_centre].ravel()
+        return replace(symmetry, axis=float(np.angle(ends[np.argmax(abs(ends))])))
+    return symmetry
+
+
+def _preserves_edges(graph: Graph, images: np.ndarray) -> bool:
+    before, after = np.sort(graph.edges), np.sort(images[graph.edges])
+    i, j = np.lexsort(before.T), np.lexsort(after.T)
+    return bool(
+        np.array_equal(before[i], after[j])
+        and np.array_equal(graph.is_wall[i], graph.is_wall[j])
+        and np.allclose(graph.couplings[i], graph.couplings[j], rtol=1e-13, atol=0)
+    )
+
+
+def _longest_mirror(outline: shapely.Polygon, axis: float, n: int) -> float:
+    """Of two neighbouring mirrors, the longer, turned as near to the x axis as the group allows."""
+    period = np.pi / n * (2 - n % 2)
+    angles = (axis + np.array([0, np.pi / n]) + period / 2 + 1e-9) % period - period / 2 - 1e-9
+    lines = shapely.linestrings(as_pairs(np.outer(np.exp(1j * angles), [-2, 2])))
+    chords = shapely.length(shapely.intersection(lines, outline))
+    return float(angles[np.argmax(chords - 1e-8 * abs(angles))])
