@@ -7,3 +7,5 @@ from kybe_lib.fem.states import State
 from kybe_lib.geometry.catalogue import diagonal_box, kaleidoscope, lqzc, two_particles
 from kybe_lib.geometry.model import Barrier, Model
 from kybe_lib.geometry.symmetry import Symmetry, find_symmetry
+from kybe_lib.bethe.spectrum import BetheSpectrum, bethe_level, bethe_spectrum
+from kybe_lib.fem.sweep import CouplingSweep, coupling_sweep

@@ -1,7 +1,8 @@
 """Checks of arguments. Each returns the clean value, or names the argument and the mend."""
 
+import cmath
 import math
-from numbers import Integral, Real
+from numbers import Complex, Integral, Real
 
 
 def real(name: str, value: object) -> float:
@@ -9,45 +10,64 @@ def real(name: str, value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, Real):
         raise TypeError(f"{name} must be a real number, not {value!r}.")
     try:
-        number = float(value)
+        checked = float(value)
     except OverflowError:
         raise ValueError(f"{name} is too large for floating point.") from None
-    if math.isnan(number):
+    if math.isnan(checked):
         raise ValueError(f"{name} is NaN; give a real number.")
-    return number
+    return checked
 
 
 def finite(name: str, value: object) -> float:
     """Return `value` as a finite float."""
-    number = real(name, value)
-    if math.isinf(number):
-        raise ValueError(f"{name} must be finite, not {number}.")
-    return number
+    checked = real(name, value)
+    if math.isinf(checked):
+        raise ValueError(f"{name} must be finite, not {checked}.")
+    return checked
+
+
+def number(name: str, value: object) -> complex:
+    """Return a finite real or complex number; a real one stays real."""
+    if isinstance(value, Real):
+        return finite(name, value)
+    if not isinstance(value, Complex):
+        raise TypeError(f"{name} must be a real or complex number, not {value!r}.")
+    if not cmath.isfinite(value):
+        raise ValueError(f"{name} must be finite, not {value}.")
+    return complex(value)
+
+
+def even_order(name: str, value: object, highest: int) -> int:
+    """Return the N of a dihedral group that contains the half-turn."""
+    N = integer(name, value, 2, highest)
+    if N % 2:
+        raise ValueError(f"{name} must be even, not {N}; D_{2 * N} contains D_{N}, so try {2 * N}.")
+    return N
 
 
 def positive(name: str, value: object) -> float:
     """Return `value` as a finite float above zero."""
-    number = finite(name, value)
-    if number <= 0:
-        raise ValueError(f"{name} must be positive, not {number:g}.")
-    return number
+    checked = finite(name, value)
+    if checked <= 0:
+        raise ValueError(f"{name} must be positive, not {checked:g}.")
+    return checked
 
 
 def coupling(name: str, value: object) -> float:
     """Return a barrier's strength: any real number, or +inf for a hard wall."""
-    number = real(name, value)
-    if number == -math.inf:
+    checked = real(name, value)
+    if checked == -math.inf:
         raise ValueError(f"{name} = -inf has no ground state; give a finite value or +inf.")
-    return number
+    return checked
 
 
 def integer(name: str, value: object, lowest: int | None = None, highest: int | None = None) -> int:
     """Return `value` as an int between `lowest` and `highest`, both included."""
     if isinstance(value, bool) or not isinstance(value, Integral):
         raise TypeError(f"{name} must be an integer, not {value!r}.")
-    number = int(value)
-    if lowest is not None and number < lowest:
-        raise ValueError(f"{name} must be at least {lowest}, not {number}.")
-    if highest is not None and number > highest:
-        raise ValueError(f"{name} = {number:,} is past the limit; give at most {highest:,}.")
-    return number
+    checked = int(value)
+    if lowest is not None and checked < lowest:
+        raise ValueError(f"{name} must be at least {lowest}, not {checked}.")
+    if highest is not None and checked > highest:
+        raise ValueError(f"{name} = {checked:,} is past the limit; give at most {highest:,}.")
+    return checked

@@ -2,15 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from kybe_lib.fem import basis
 from kybe_lib.fem.domain import Domain
-from kybe_lib.fem.eigen import Pencil, Shifted
 from kybe_lib.fem.limits import require_size
 from kybe_lib.fem.meshing import generate_mesh, twin_segments
+from kybe_lib.fem.pencil import Pencil
 from kybe_lib.fem.resolution import Resolution
 from kybe_lib.fem.sectors import sector_embedding
 from kybe_lib.fem.space import Space, space_with_orders
@@ -40,9 +41,15 @@ class Sector:
     solved: np.ndarray
     blame: sparse.csr_array
 
-    def pencil(self, factor: float = 1.0) -> Pencil:
-        """The enriched problem, with the finite couplings scaled by `factor`."""
-        return Pencil(self.K + factor * self.V, self.M)
+    @cached_property
+    def pencil(self) -> Pencil:
+        """The problem that is solved."""
+        return Pencil(*(A[self.solved][:, self.solved] for A in (self.K, self.V, self.M)))
+
+    @cached_property
+    def enriched(self) -> Pencil:
+        """The problem in which its error is measured."""
+        return Pencil(self.K, self.V, self.M)
 
     def padded(self, vectors: np.ndarray) -> np.ndarray:
         """Rows in the solved space, as columns in the enriched one."""
@@ -75,9 +82,9 @@ def discretise(
     mesh = generate_mesh(domain, min(longest, 2.0), resolution)
     orders, sources = np.full(len(mesh.triangles), order or 1), np.zeros(len(mesh.triangles), int)
     if resolution:
-        needs, askers = (x[mesh.triangle_edges] for x in resolution.orders(mesh.points[mesh.edges]))
-        sources = askers[np.arange(len(needs)), needs.argmax(axis=1)]
-        orders = np.maximum(orders, needs.max(axis=1))
+        needs = resolution.orders(mesh.points[mesh.edges])[:, mesh.triangle_edges].max(axis=2)
+        sources = resolution.culprits(mesh.corners, needs)
+        orders = np.maximum(orders, np.ceil(needs.max(axis=0)).astype(int))
     space = space_with_orders(mesh, orders, twin_segments(domain, mesh))
     require_size(len(space), n_levels)
 
@@ -139,20 +146,20 @@ class Measured:
         return abs(self.spent.sum(axis=1)) + self.rounding
 
 
-def measure(sector: Sector, enriched: Shifted, vectors: np.ndarray) -> Measured:
+def measure(sector: Sector, vectors: np.ndarray) -> Measured:
     """Energies and errors of approximate eigenvectors, given as rows.
 
     A vector leaves a residual r in the enriched space. Second-order perturbation theory lowers
-    its energy by r†(H - E M)⁻¹r, and the nearby shift of `enriched` stands in for E.
+    its energy by r†(H - E M)⁻¹r, and the energy at which that is factorised stands in for E.
     """
-    H, M = enriched.pencil.H, enriched.pencil.M
+    H, M = sector.enriched.H, sector.M
     parts = []
     for chunk in np.array_split(vectors, 1 + len(vectors) // 64):
         u = sector.padded(chunk)
         Hu, Mu = H @ u, M @ u
         energies = _dots(u, Hu) / _dots(u, Mu)
         residuals = Hu - energies * Mu
-        corrections = enriched.solve(residuals)
+        corrections = sector.enriched.solve_each(residuals)
         spent = SAFETY * (sector.blame @ (residuals.conj() * corrections).real).T
         rounding = 4 * np.finfo(float).eps * (abs(H.diagonal()) @ abs(u) ** 2 + 10 * abs(energies))
         parts.append((energies, spent, rounding, SAFETY * _dots(corrections, M @ corrections)))

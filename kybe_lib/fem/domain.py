@@ -40,6 +40,11 @@ class Domain:
         border = self.graph.is_wall | (self.sides != UNCUT)
         return shapely.build_area(shapely.multilinestrings(as_pairs(self.graph.ends[border])))
 
+    @property
+    def shape_error(self) -> float:
+        """The relative error of treating a nearly symmetric billiard as symmetric."""
+        return self.symmetry.mismatch * shape_sensitivity(self.model)
+
     def corners(self, factor: float = 1.0) -> list[Corner]:
         """The singular corners in the wedge, with the finite couplings scaled by `factor`."""
         near = distance_to_segments(self.whole.points, self.graph.ends).min(axis=1) < 1e-9
@@ -47,6 +52,11 @@ class Domain:
         couplings[np.isfinite(couplings)] *= factor
         scaled = replace(self.whole, couplings=couplings)
         return find_corners(scaled, self.model.outline, np.flatnonzero(near))
+
+
+def shape_sensitivity(model: Model) -> float:
+    """About how much a level changes, relatively, per unit of displacement of the walls."""
+    return model.outline.length / model.outline.area / 2
 
 
 def fundamental_domain(model: Model, tolerance: float | None) -> Domain:

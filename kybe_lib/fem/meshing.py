@@ -14,6 +14,7 @@ from kybe_lib.geometry.model import as_pairs
 RING_RATIO = 0.3  # of one ring's radius to the next one out
 FIRST_RING = 0.35  # of the outermost ring's radius to the room that its corner has
 WIDEST_FAN = np.radians(65)  # the widest angle between neighbours on a ring
+AFF0, AFF1 = 1, 2
 FLAT = 1 / np.tan(np.radians(140))  # a triangle with a smaller cotangent is split
 
 
@@ -33,7 +34,7 @@ def generate_mesh(domain: Domain, longest: float, resolution: Resolution | None 
         ends = points[mesh.edges]
         too_long = abs(ends[:, 1] - ends[:, 0]) > longest * (1 + 1e-9)
         if resolution:
-            too_long |= resolution.orders(ends)[0] > resolution.highest_order
+            too_long |= resolution.orders(ends).max(axis=0) > resolution.highest_order
         cuts = _cut_positions(mesh, too_long, mend_flat=sweep < 12)
         if not cuts.any():
             return mesh
@@ -67,7 +68,7 @@ def _ring_radii(domain: Domain, longest: float, resolution: Resolution) -> dict[
     for index, corner in enumerate(resolution.corners):
         node = int(np.argmin(abs(graph.points - corner.point)))
         reach = room[node] * scales
-        affordable = np.maximum(resolution.wave_orders(reach), 1 + 2 * corner.exponent)
+        affordable = np.maximum(resolution.wave_orders(reach), AFF0 + AFF1 * corner.exponent)
         enough = resolution.apex_orders(index, reach) <= affordable
         angles = graph.rays(node)[1]
         narrowest = np.diff(angles, append=angles[0] + 2 * np.pi).min()

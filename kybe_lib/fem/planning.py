@@ -7,8 +7,8 @@ from scipy.optimize import brentq
 
 from kybe_lib import arguments
 from kybe_lib.fem import limits
-from kybe_lib.fem.domain import Domain, fundamental_domain
-from kybe_lib.fem.eigen import Pencil, Shifted
+from kybe_lib.fem.domain import Domain, fundamental_domain, shape_sensitivity
+from kybe_lib.fem.pencil import Pencil
 from kybe_lib.fem.resolution import PREFERRED_ORDER, Resolution
 from kybe_lib.geometry.model import Model
 from kybe_lib.geometry.weyl import weyl_count
@@ -34,9 +34,11 @@ def symmetric_domain(model: Model, rtol: float) -> Domain:
     return fundamental_domain(model, min(1e-9, rtol / (20 * shape_sensitivity(model))))
 
 
-def shape_sensitivity(model: Model) -> float:
-    """About how much a level changes, relatively, per unit of displacement of the walls."""
-    return model.outline.length / model.outline.area / 2
+def weyl_slope(model: Model, energy: float) -> float:
+    """The number of levels per unit of energy, in unit coordinates."""
+    step = 0.05 * abs(energy) + 1
+    counts = weyl_count(model, np.array([energy, energy + step]) / model.size**2)
+    return max(np.diff(counts).item() / step, 1e-3 * model.outline.area)
 
 
 def weyl_energy(model: Model, n_levels: float) -> float:
@@ -88,33 +90,26 @@ def lowest_possible(model: Model) -> float:
     return FABER_KRAHN / model.outline.area
 
 
-def below_spectrum(pencil: Pencil, depth: float) -> Shifted:
-    """A factorisation below every level, if barriers bind with decay rates up to `depth`."""
-    shifted = Shifted(pencil, -1.05 * depth**2 - 1)
-    while shifted.count:
-        shifted = Shifted(pencil, 2 * shifted.energy)
-    return shifted
-
-
 def count_up_to(
     pencils: Sequence[Pencil], weights: Sequence[int], n_levels: int, guess: float, slope: float
-) -> list[Shifted]:
-    """Factorisations at one energy that has at least `n_levels` levels below it, and few more.
+) -> float:
+    """An energy that has at least `n_levels` levels below it, and few more.
 
     The search starts from `guess`, and expects `slope` levels per unit of energy.
     """
-    low, high, enough = -np.inf, np.inf, None
-    target, energy = 1.06 * n_levels + 2, guess
+    low, high, energy = -np.inf, np.inf, guess
     for attempt in range(200):
-        shifted = [Shifted(pencil, energy) for pencil in pencils]
-        total = int(np.dot(weights, [s.count for s in shifted]))
-        if total < n_levels:
-            low = energy
-        else:
-            high, enough = energy, shifted
-        if enough and (n_levels <= total <= 1.3 * n_levels + 8 or high - low < 1e-5 * abs(high)):
-            return enough
-        energy += (target - total) / slope * 2**attempt
-        if not low < energy < high or np.isfinite(high - low):
+        total = np.dot(weights, [pencil.count_below(energy) for pencil in pencils])
+        low, high = (energy, high) if total < n_levels else (low, energy)
+        if n_levels <= total <= 1.3 * n_levels + 8 or high - low < 1e-5 * abs(high):
+            return high
+        if np.isfinite(high - low):
             energy = (low + high) / 2
+        else:
+            energy += (with_margin(n_levels) - total) / slope * 2**attempt
     raise ArithmeticError(f"no energy was found with {n_levels} levels below it.")
+
+
+def with_margin(n_levels: int) -> float:
+    """How many levels to aim for, so that Weyl's law rarely falls short."""
+    return 1.04 * n_levels + 2

@@ -18,6 +18,8 @@ from kybe_lib.geometry.graph import distance_to_segments
 WAVE, NEAR_CORNER, AT_CORNER = 0.3, 0.1, 0.05
 PREFERRED_ORDER = 16
 
+_ORDERS = np.arange(1, MAX_ORDER + 2)[:, None]
+
 
 @dataclass(frozen=True, eq=False)
 class Resolution:
@@ -60,17 +62,23 @@ class Resolution:
         error = _log_wave_error(self.highest_order, self.wavenumber * lengths / 2)
         return float(lengths[np.argmax(np.append(error[:-1], -np.inf) < self._wave_allowance)])
 
-    def orders(self, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The order that each edge needs, and the source that asks for it."""
+    def orders(self, ends: np.ndarray) -> np.ndarray:
+        """The order, not yet rounded, that each source needs on each edge: (sources, edges)."""
         lengths = abs(ends[:, 1] - ends[:, 0])
         needs = [self._wave_orders(ends, lengths)]
         needs += [self._corner_orders(i, ends, lengths) for i in range(len(self.corners))]
-        return np.ceil(np.max(needs, axis=0).clip(1, 99)).astype(int), np.argmax(needs, axis=0)
+        return np.array(needs)
+
+    def culprits(self, vertices: np.ndarray, needs: np.ndarray) -> np.ndarray:
+        """The source to blame for each triangle's error: a corner of it, else the neediest."""
+        points = np.array([np.inf] + [corner.point for corner in self.corners])
+        touches = (abs(vertices - points[:, None, None]) < 1e-13).any(axis=2)
+        return np.argmax(needs + MAX_ORDER * touches, axis=0)
 
     def apex_orders(self, index: int, lengths: np.ndarray) -> np.ndarray:
-        """The order needed by edges that end at a corner, where the error falls as a power of p."""
-        excess = AT_CORNER * self._excess(index, lengths)
-        return 1.5 * excess ** (1 / (4 * self.corners[index].exponent)) - 0.5
+        """The order needed by edges that end at a corner. Order p resolves down to about h/p²."""
+        unresolved = lengths * (1.5 / (_ORDERS + 0.5)) ** 2
+        return 1 + (AT_CORNER * self._excess(index, unresolved) > 1).sum(axis=0)
 
     def wave_orders(self, lengths: np.ndarray) -> np.ndarray:
         """The order that the waves need on edges away from attractive barriers."""
@@ -79,7 +87,7 @@ class Resolution:
     def tightened(self, spent: np.ndarray, allowed: float) -> "Resolution":
         """Lower the budget of each source that `spent` more than its share of the error."""
         share = allowed / (4 * max(1, np.count_nonzero(spent > spent.max() / 30)))
-        return replace(self, budgets=self.budgets / np.clip(spent / share, 1, 1e6))
+        return replace(self, budgets=self.budgets / np.clip(spent / share, 1.5, 1e6))
 
     @property
     def _wave_allowance(self) -> float:
@@ -125,5 +133,4 @@ def _log_wave_error(order: np.ndarray | int, x: np.ndarray) -> np.ndarray:
 
 
 def _least_order(x: np.ndarray, allowance: np.ndarray | float) -> np.ndarray:
-    orders = np.arange(1, MAX_ORDER + 2)[:, None]
-    return 1 + (_log_wave_error(orders, x) > np.minimum(allowance, -1)).sum(axis=0)
+    return 1 + (_log_wave_error(_ORDERS, x) > np.minimum(allowance, -1)).sum(axis=0)

@@ -9,13 +9,12 @@ from kybe_lib.fem import planning
 from kybe_lib.fem.basis import MAX_ORDER
 from kybe_lib.fem.discrete import Discretisation, Measured, Sector, discretise, measure
 from kybe_lib.fem.domain import Domain, fundamental_domain
-from kybe_lib.fem.eigen import Shifted, eigenvectors_between
+from kybe_lib.fem.eigen import eigenvectors_between
 from kybe_lib.fem.limits import AccuracyError
 from kybe_lib.fem.space import Space
 from kybe_lib.fem.states import State
 from kybe_lib.geometry.model import Model, require_model
 from kybe_lib.geometry.symmetry import Symmetry
-from kybe_lib.geometry.weyl import weyl_count
 
 DEFAULT_RTOL = 1e-8
 MAX_PASSES = 10
@@ -147,13 +146,13 @@ class _Request:
         self.domain, self.n_levels = domain, n_levels
         model, symmetry = domain.model, domain.symmetry
         self.labels = symmetry.chosen(sector)
-        dimensions = [symmetry.representation(label).shape[1] for label in self.labels]
+        dimensions = [symmetry.dimension(label) for label in self.labels]
         self.copies = dimensions if sector is None else [1]
         # Weyl's law counts the whole billiard, of which one sector holds a share.
         self.share = 1.0 if sector is None else dimensions[0] / len(symmetry)
         self.depth = max(0.0, -domain.whole.couplings.min() / 2)
         self.floor = energy_floor(model) * model.size**2 if self.depth else 0.0
-        self.guess = planning.weyl_energy(model, (1.06 * n_levels + 2) / self.share)
+        self.guess = planning.weyl_energy(model, planning.with_margin(n_levels) / self.share)
         self.levels_per_sector = n_levels * max(dimensions) / (self.share * len(symmetry))
 
     def solve_on(self, order: int | None, longest: float) -> FemSpectrum:
@@ -165,7 +164,8 @@ class _Request:
                 f"n_levels = {self.n_levels}, but this mesh holds only {available} levels; "
                 "give a smaller mesh_size or a higher order."
             )
-        solved = self._solve(grid, self._count(grid, self.guess), coarse=True)
+        ceiling = self._ceiling(grid, self.guess)
+        solved = [self._solve(sector, ceiling, coarse=True) for sector in grid.sectors]
         return self._spectrum(grid, solved, *self._lowest(solved)[:2])
 
     def solve_to(self, rtol: float, order: int | None, longest: float) -> FemSpectrum:
@@ -174,12 +174,11 @@ class _Request:
         reached = np.inf
         for _ in range(MAX_PASSES):
             grid = discretise(self.domain, self.labels, self.levels_per_sector, plan, order, longest)
-            counted = self._count(grid, plan.energy)
-            top, resolved = counted[0].energy, plan.wavenumber**2
-            plan = replace(plan, energy=min(top, 4 * resolved))
-            if top > 1.25 * resolved:
+            ceiling, resolved = self._ceiling(grid, plan.energy), plan.wavenumber**2
+            plan = replace(plan, energy=min(ceiling, 4 * resolved))
+            if ceiling > 1.25 * resolved:
                 continue
-            solved = self._solve(grid, counted, coarse=False)
+            solved = [self._solve(sector, ceiling) for sector in grid.sectors]
             levels, errors, spent, rounding = self._lowest(solved)
             reached = errors.max()
             if reached <= rtol:
@@ -194,25 +193,20 @@ class _Request:
             f"rtol = {rtol:g} was not met: the error stayed at {reached:.1e}; ask for a larger rtol."
         )
 
-    def _count(self, grid: Discretisation, guess: float) -> list[Shifted]:
-        pencils = [sector.pencil().restricted(sector.solved) for sector in grid.sectors]
-        model = self.domain.model
-        step = 0.05 * abs(guess) + 1
-        counts = weyl_count(model, np.array([guess, guess + step]) / model.size**2)
-        slope = self.share * max(np.diff(counts).item() / step, 1e-3 * model.outline.area)
+    def _ceiling(self, grid: Discretisation, guess: float) -> float:
+        pencils = [sector.pencil for sector in grid.sectors]
+        slope = self.share * planning.weyl_slope(self.domain.model, guess)
         return planning.count_up_to(pencils, self.copies, self.n_levels, guess, slope)
 
-    def _solve(self, grid: Discretisation, counted: list[Shifted], coarse: bool) -> list[_Solved]:
-        solved = []
-        for sector, top in zip(grid.sectors, counted, strict=True):
-            bottom = planning.below_spectrum(top.pencil, self.depth).energy if self.depth else 0.0
-            vectors = eigenvectors_between(top.pencil, bottom, top.energy, range(top.count))
-            if coarse:  # errors may exceed the level spacing, so stay clear of the levels
-                enriched = planning.below_spectrum(sector.pencil(), self.depth)
-            else:
-                enriched = Shifted(sector.pencil(), top.energy)
-            solved.append(_Solved(sector, vectors, measure(sector, enriched, vectors)))
-        return solved
+    def _solve(self, sector: Sector, ceiling: float, coarse: bool = False) -> _Solved:
+        counts = range(sector.pencil.count_below(ceiling))
+        bottom = sector.pencil.find_bottom(self.depth) if self.depth else 0.0
+        vectors = eigenvectors_between(sector.pencil, bottom, ceiling, counts)
+        if coarse:  # errors may exceed the level spacing, so stay clear of the levels
+            sector.enriched.find_bottom(self.depth)
+        elif counts:
+            sector.enriched.count_below(ceiling)
+        return _Solved(sector, vectors, measure(sector, vectors))
 
     def _lowest(self, solved: list[_Solved]) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]:
         """The lowest levels as rows (sector, index, partner), their errors, and the causes."""
@@ -237,7 +231,7 @@ class _Request:
         wanted = ascending[: self.n_levels]
         scale = np.maximum(abs(energies), self.floor)
         errors = sorted_errors(energies[ascending], errors[ascending])[: self.n_levels]
-        shape = self.domain.symmetry.mismatch * planning.shape_sensitivity(self.domain.model)
+        shape = self.domain.shape_error
         involved = energies - abs(spent.sum(axis=1)) <= energies[wanted[-1]]
         return (
             levels[wanted],

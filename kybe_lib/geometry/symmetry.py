@@ -84,6 +84,10 @@ class Symmetry:
             sector = {NO_SECTOR: 1, 2: 3}.get(sector, sector)
         return self.group.representation(sector)[: len(self)]
 
+    def dimension(self, sector: int) -> int:
+        """2 for a doublet, else 1."""
+        return 1 + (sector > 4)
+
     def apply(self, g: int | np.ndarray, z: np.ndarray) -> np.ndarray:
         """The images of points x + iy under the elements `g`."""
         turn = np.exp(2j * np.pi * np.asarray(g) / self.n)

@@ -1,0 +1,99 @@
+"""Seeded billiards that are meant to be hard, one family of difficulty after another."""
+
+from collections.abc import Callable
+
+import numpy as np
+import shapely
+
+import kybe_lib as kb
+from kybe_lib.geometry.model import as_pairs
+
+Random = np.random.Generator
+Shape = tuple[np.ndarray, list[tuple[complex, complex]]]
+
+
+def random_model(seed: int) -> tuple[str, kb.Model]:
+    """The name of a family, and a model of it with couplings from -100 to 1e8 and +inf."""
+    random = np.random.default_rng(seed)
+    name, family = list(FAMILIES.items())[seed % len(FAMILIES)]
+    walls, segments = family(random)
+    shared = _coupling(random) if name == "symmetric" else None
+    barriers = [
+        kb.Barrier((a.real, a.imag), (b.real, b.imag), shared or _coupling(random))
+        for a, b in segments
+    ]
+    return name, kb.Model(as_pairs(walls), barriers)
+
+
+def _coupling(random: Random) -> float:
+    options = [-(10 ** random.uniform(0, 2)), 10 ** random.uniform(-2, 2), 10 ** random.uniform(2, 8)]
+    return float(random.choice([*options, np.inf], p=[0.3, 0.3, 0.25, 0.15]))
+
+
+def _star(random: Random, roughness: float) -> np.ndarray:
+    n = random.integers(4, 9)
+    angles = 2 * np.pi * (np.arange(n) + random.uniform(-0.3, 0.3, n)) / n
+    return (1 - roughness * random.random(n)) * np.exp(1j * angles)
+
+
+def _chords(random: Random, walls: np.ndarray, n: int) -> list[tuple[complex, complex]]:
+    """Pieces of random lines inside the walls, each end on a wall or short of it."""
+    chords: list[tuple[complex, complex]] = []
+    while len(chords) < n:
+        through = random.dirichlet(np.ones(len(walls))) @ walls
+        line = through + np.array([-9, 9]) * np.exp(2j * np.pi * random.random())
+        pieces = shapely.Polygon(as_pairs(walls)) & shapely.LineString(as_pairs(line))
+        if not pieces.is_empty:
+            a, b = shapely.get_coordinates(pieces)[:2] @ np.array([1, 1j])
+            start, end = random.choice([0, 0, 0.3], 2)
+            chords.append((a + start * (b - a), b + end * (a - b)))
+    return chords
+
+
+def _re_entrant(random: Random) -> Shape:
+    walls = _star(random, 0.8)
+    return walls, _chords(random, walls, random.integers(0, 4))
+
+
+def _thin_corner(random: Random) -> Shape:
+    walls, half = _star(random, 0.2), 10 ** random.uniform(-3, -1)
+    a, b = walls[-1], walls[0]
+    tip = (a + b) / 2 * random.choice([0.2, 2.0])  # a notch or a spike
+    mouth = (a + b) / 2 + half * np.array([a - b, b - a])
+    return np.append(walls, [mouth[0], tip, mouth[1]]), []
+
+
+def _sliver(random: Random) -> Shape:
+    walls = np.array([0, 1, random.uniform(-0.2, 1.2) + 1j * 10 ** random.uniform(-2, -1)])
+    return walls, _chords(random, walls, random.integers(0, 2))
+
+
+def _near_miss(random: Random) -> Shape:
+    gap, turn = 10 ** random.uniform(-7, -2), np.exp(2j * np.pi * random.random())
+    others = [(0.1 + 1j * gap, 0.2 + 0.4j), (-0.2 + 1j * gap, 0.4 + 1j * gap), (0.3 + gap, 0.4 + 0.2j)]
+    a, b = others[random.integers(3)]
+    return 1.4 * _star(random, 0.1), [(-0.3 * turn, 0.3 * turn), (a * turn, b * turn)]
+
+
+def _small_angle(random: Random) -> Shape:
+    turn, start = np.exp(1j * 10 ** random.uniform(-3, -1)), random.choice([0, -0.4])
+    return 1.4 * _star(random, 0.1), [(start + 0j, 0.5 + 0j), (start * turn, 0.45 * turn)]
+
+
+def _symmetric(random: Random) -> Shape:
+    n = random.integers(2, 6)
+    turns = np.exp(2j * np.pi * np.arange(n) / n)
+    twist = random.choice([0, 0.3])  # with no twist there are mirrors too
+    walls = np.outer(turns, [1, random.uniform(0.6, 1) * np.exp(1j * np.pi * (1 + twist) / n)])
+    start, end = random.choice([0, 0.1]), random.choice([0.4, 1])
+    return walls.ravel(), [(start * turn, end * turn) for turn in turns]
+
+
+FAMILIES: dict[str, Callable[[Random], Shape]] = {
+    "re-entrant": _re_entrant,
+    "thin corner": _thin_corner,
+    "sliver": _sliver,
+    "near miss": _near_miss,
+    "small angle": _small_angle,
+    "symmetric": _symmetric,
+}

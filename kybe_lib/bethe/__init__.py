@@ -1,0 +1,1 @@
+"""The Bethe ansatz solution of the LQZC model, for any real coupling."""

@@ -1,0 +1,143 @@
+"""The complete spectrum of the LQZC model from its Bethe equations."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from kybe_lib import arguments
+from kybe_lib.bethe import bound_pair
+from kybe_lib.bethe.labels import FAMILIES, branches, hard_wall_energy, label_pairs
+from kybe_lib.bethe.real_roots import real_roots, stays_real
+from kybe_lib.bethe.waves import BetheState
+from kybe_lib.geometry.model import LARGEST, SMALLEST
+
+MAX_LEVELS = 2_000_000
+MAX_ATTRACTION = 1000.0  # the largest -cL
+
+
+@dataclass(frozen=True, eq=False)
+class BetheSpectrum:
+    """Levels of the LQZC model with their labels and roots.
+
+    Attributes
+    ----------
+    energies
+        The levels, (2/3) Σ x²/L².
+    p, q
+        The quantum numbers, 1 ≤ p < q. A level keeps them for every c.
+    family
+        ``"even"``, ``"odd"`` or ``"brick"``.
+    roots
+        Shape (levels, 3): the paper's x₁, x₂, x₃. The array is complex when c < 0.
+    """
+
+    energies: np.ndarray
+    p: np.ndarray
+    q: np.ndarray
+    family: np.ndarray
+    roots: np.ndarray
+    c: float
+    L: float
+    weights: np.ndarray = field(repr=False)
+
+    def state(self, level: int) -> BetheState:
+        """The normalised wave function of a level, counted from 0."""
+        i = arguments.integer("level", level, 0, len(self.energies) - 1)
+        family, energy = str(self.family[i]), float(self.energies[i])
+        return BetheState(energy, family, self.roots[i], self.weights[i], self.L)
+
+
+def bethe_spectrum(n_levels: int, c: float = 10.0, L: float = 1.0) -> BetheSpectrum:
+    """The lowest levels of the LQZC model in ascending order, none missing.
+
+    Every level rises with c, so the last one wanted lies below its value at c = +∞, which is known
+    in closed form. All labels whose lower bound is under that ceiling are solved.
+
+    Parameters
+    ----------
+    n_levels
+        How many levels.
+    c
+        The coupling: any number from -1000/L up, or ``inf``.
+    L
+        The length of the box's diagonal.
+    """
+    n_levels = arguments.integer("n_levels", n_levels, 1, MAX_LEVELS)
+    c, L = _checked(c, L)
+    first_guess = np.sqrt(16 * np.pi * n_levels / np.sqrt(3)) + 20
+    hard = hard_wall_energy(*label_pairs(first_guess))
+    ceiling = np.partition(hard, (n_levels - 1) // 2)[(n_levels - 1) // 2]
+    # Each root is within π (2π if c < 0) of 2πI, which moves kL by at most √2 times that.
+    p, q = label_pairs(np.sqrt(ceiling) + np.sqrt(2) * np.pi * (1 if c >= 0 else 2))
+    odd = np.repeat([False, True], len(p))
+    p, q = np.tile(p, 2), np.tile(q, 2)
+    if c < 0:  # a bound pair can sink from far above the ceiling
+        p, q, odd = _with_bound_labels(p, q, odd, -_gamma(c, L), ceiling)
+    levels = _solve(p, q, odd, c, L)
+    lowest = np.argsort(levels.energies, kind="stable")[:n_levels]
+    columns = {k: v[lowest] for k, v in vars(levels).items() if isinstance(v, np.ndarray)}
+    return BetheSpectrum(**columns, c=c, L=L)
+
+
+def bethe_level(p: int, q: int, family: str, c: float = 10.0, L: float = 1.0) -> BetheState:
+    """One state of the LQZC model, by its labels."""
+    p = arguments.integer("p", p, 1, 10**5)
+    q = arguments.integer("q", q, p + 1, 10**6)
+    allowed = ("odd", "even" if (q - p) % 3 else "brick")
+    if family not in allowed:
+        raise ValueError(f"family must be one of {allowed} for p = {p}, q = {q}, not {family!r}.")
+    return _solve(np.array([p]), np.array([q]), np.array([family == "odd"]), *_checked(c, L)).state(0)
+
+
+def _checked(c: float, L: float) -> tuple[float, float]:
+    c, L = arguments.coupling("c", c), arguments.positive("L", L)
+    if not SMALLEST <= L <= LARGEST:
+        raise ValueError(f"L must lie between {SMALLEST:g} and {LARGEST:g}, not {L:g}.")
+    if -c * L > MAX_ATTRACTION * (1 + 1e-12):
+        raise ValueError(f"c = {c:g} is past the limit of attraction; give cL ≥ -{MAX_ATTRACTION:g}.")
+    return c, L
+
+
+def _gamma(c: float, L: float) -> float:
+    """γ = 1/η. Beyond these bounds a level no longer changes in its first 13 digits."""
+    gamma = np.sqrt(3) * c * L / 4
+    return float(gamma if gamma < -1e-13 else np.clip(gamma, 1e-30, 1e30))
+
+
+def _with_bound_labels(
+    p: np.ndarray, q: np.ndarray, odd: np.ndarray, g: float, ceiling: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Add the labels, all with p ≤ 2, of the further bound states that may be under the ceiling."""
+    more = [
+        (low, high, parity)
+        for low in (1, 2)
+        for high in range(q[p == low].max() + 1, int(np.sqrt(max(ceiling, 0)) + g) + 20)
+        for parity in (False, True)
+        if bound_pair.lowest_energy(branches(low, high, parity)[2] - 1, g) <= ceiling
+    ]
+    extra = np.array(more, dtype=int).reshape(-1, 3).T
+    return np.append(p, extra[0]), np.append(q, extra[1]), np.append(odd, extra[2] > 0)
+
+
+def _solve(p: np.ndarray, q: np.ndarray, odd: np.ndarray, c: float, L: float) -> BetheSpectrum:
+    gamma, n = _gamma(c, L), branches(p, q, odd)
+    brick = ~odd & ((q - p) % 3 == 0)
+    quantum = n + 0.5 * ~odd[:, None]
+    real = ~brick
+    if gamma < 0:
+        real[real] = stays_real(quantum[real])
+
+    dtype = complex if c < 0 else float
+    roots, weights = (2 * np.pi * n).astype(dtype), (1 - 2 * (n % 2)).astype(dtype)
+    roots[real], tangents = real_roots(quantum[real], gamma)
+    # The weights are sin(x/2) for even parity and cos(x/2) for odd. Taken from the tangents, they
+    # keep their digits where they are tiny.
+    turns = np.rint(roots[real].real / (2 * np.pi) + np.arctan(tangents) / np.pi - quantum[real])
+    weights[real] *= (1 - 2 * (turns % 2)) / np.hypot(1, tangents)
+    for i in np.flatnonzero(~brick & ~real):
+        roots[i] = bound_pair.bound_roots(int(n[i, 2]) - 1, bool(odd[i]), -gamma)
+        if n[i, 2] == 1:  # in the ground state it is the upper two roots that bind
+            roots[i] = -roots[i, ::-1]
+        weights[i] = np.cos(roots[i] / 2) if odd[i] else np.sin(roots[i] / 2)
+    energies = 2 / 3 * np.einsum("ij,ij->i", roots, roots).real / L**2
+    return BetheSpectrum(energies, p, q, np.array(FAMILIES)[odd + 2 * brick], roots, c, L, weights)
