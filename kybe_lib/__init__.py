@@ -9,3 +9,7 @@ from kybe_lib.geometry.model import Barrier, Model
 from kybe_lib.geometry.symmetry import Symmetry, find_symmetry
 from kybe_lib.bethe.spectrum import BetheSpectrum, bethe_level, bethe_spectrum
 from kybe_lib.fem.sweep import CouplingSweep, coupling_sweep
+from kybe_lib.algebra.kybe import kybe_residual, loop_residual
+from kybe_lib.solvability.fit import BetheFit, bethe_fit
+from kybe_lib.solvability.mirrors import OutOfScope, mirror_order
+from kybe_lib.solvability.sections import SectionSpectrum, find_sections, singular_value_map

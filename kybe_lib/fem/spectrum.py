@@ -18,6 +18,7 @@ from kybe_lib.geometry.symmetry import Symmetry
 
 DEFAULT_RTOL = 1e-8
 MAX_PASSES = 10
+SPARE_DIGITS = 1e-13
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,6 +172,9 @@ class _Request:
     def solve_to(self, rtol: float, order: int | None, longest: float) -> FemSpectrum:
         """Design a space, solve, measure the error, and redesign until it is small enough."""
         plan = planning.first_resolution(self.domain, self.guess, rtol, order=order)
+        if len(self.labels) < len(self.domain.symmetry.sectors) and self.n_levels <= 8 and not order:
+            # A few states of one sector cost little, and `bethe_fit` is sharper for spare digits.
+            plan.budgets[0] = min(plan.budgets[0], SPARE_DIGITS)
         reached = np.inf
         for _ in range(MAX_PASSES):
             grid = discretise(self.domain, self.labels, self.levels_per_sector, plan, order, longest)

@@ -16,7 +16,7 @@ from kybe_lib.quadrature import triangle_rule
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """A state on one region: quadrature points x + iy, their weights, and the values there."""
+    """A state on one region: quadrature points x + iy, their weights, and columns of values."""
 
     points: np.ndarray
     weights: np.ndarray
@@ -85,23 +85,26 @@ class State:
     def regions(self) -> list[Samples]:
         """The state on each region that no barrier or mirror divides.
 
-        A singlet of a dihedral group repeats itself, so only its fundamental wedge is listed.
+        With mirrors, only the fundamental wedge is listed. A doublet differs from one image of the
+        wedge to the next, so each image is folded back onto it as a column of values.
         """
         mesh, order = self.space.mesh, int(self.space.orders.max())
         barycentric, weights = triangle_rule(order + 2)
         on_wedge = self._local_coefficients() @ basis.evaluate(order, barycentric)
-        mirrored = self.symmetry.has_mirrors
-        elements = np.arange(1 if mirrored and len(on_wedge) == 1 else len(self.symmetry))
-        points = self.symmetry.apply(elements[:, None, None], mesh.corners @ barycentric)
-        values = np.tensordot(self._mixing[elements], on_wedge, 1)
+        values = np.tensordot(self._mixing, on_wedge, 1)  # element, triangle, point
+        points = (mesh.corners @ barycentric)[None]
+        if self.symmetry.has_mirrors:
+            values = np.moveaxis(values if len(on_wedge) == 2 else values[:1], 0, -1)[None]
+        else:
+            points = self.symmetry.apply(np.arange(len(values))[:, None, None], points)
+            values = values[..., None]
         weights = np.broadcast_to(np.outer(mesh.areas, weights) * self.model.size**2, points.shape)
-
-        cells, centres = self.domain.whole.cells(), points.mean(axis=2)
-        labels = np.argmax([shapely.contains_xy(c, centres.real, centres.imag) for c in cells], 0)
-        labels += mirrored * len(cells) * elements[:, None]
+        centres, points = points.mean(axis=2), self.model.from_unit(points)
+        cells = [shapely.contains_xy(c, centres.real, centres.imag) for c in self.domain.whole.cells()]
         return [
-            Samples(self.model.from_unit(points[m].ravel()), weights[m].ravel(), values[m].ravel())
-            for m in labels == np.unique(labels)[:, None, None]
+            Samples(points[cell].ravel(), weights[cell].ravel(), np.concatenate(values[cell]))
+            for cell in cells
+            if cell.any()
         ]
 
     @property

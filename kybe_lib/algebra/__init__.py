@@ -1,0 +1,1 @@
+"""The Kaleidoscope Yang-Baxter Equation and the algebra behind it."""

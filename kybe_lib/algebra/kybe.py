@@ -1,0 +1,69 @@
+"""The KYBE, (T S₀)^N = I, and the loop of crossings that it closes, in floating point."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+
+from kybe_lib import arguments
+from kybe_lib.scattering import crossing, rotation
+
+MAX_N = 200
+
+
+def transfer(N: int, theta: complex, z: complex) -> np.ndarray:
+    """T S₀: cross one barrier, then turn to face the next."""
+    N = arguments.integer("N", N, 1, MAX_N)
+    return rotation(N) @ crossing(N, theta, z)
+
+
+def kybe_residual(N: int, theta: complex, z: complex) -> float:
+    """‖(T S₀)^N - I‖, relative to the size of the terms that cancel.
+
+    It is at the level of rounding for even N, and not for odd N. The terms grow quickly with N and
+    |z|, until rounding hides a failure too; `kybe_lib.algebra.exact` has no such limit.
+    """
+    return _distance_from_identity([sparse.csr_array(transfer(N, theta, z))] * N)
+
+
+def loop_residual(N: int, theta: complex, z: Sequence[complex]) -> float:
+    """As `kybe_residual`, for a walk round the origin across all 2N half-lines of D_N.
+
+    The half-line at angle πk/N has the coupling ``z[k % len(z)]``, so two values give each class of
+    mirror its own, and ``(z, 0)`` is the paper's loop.
+    """
+    N = arguments.integer("N", N, 1, MAX_N)
+    if not isinstance(z, Sequence | np.ndarray) or not len(z) or 2 * N % len(z):
+        raise ValueError(f"z must be a list whose length divides 2N = {2 * N}, not {z!r}.")
+    steps = [sparse.csr_array(crossing(N, theta, z[k % len(z)], k)) for k in range(2 * N)]
+    return _distance_from_identity(steps)
+
+
+def eigenspace(N: int, theta: complex, z: complex, k: int) -> np.ndarray:
+    """An orthonormal basis, as columns, of the solutions of T S₀ A = ω^k A with ω = exp(2πi/N)."""
+    matrix = transfer(N, theta, z)
+    root = np.exp(2j * np.pi * arguments.integer("k", k) / N)
+    _, values, vectors = np.linalg.svd(matrix - root * np.eye(2 * N))
+    values /= max(values[0], 1)
+    if ((values > 1e-13) & (values < 1e-9)).any():
+        raise ValueError(f"rounding blurs this eigenspace at N = {N}; lower N or |z|.")
+    return vectors[values <= 1e-13].conj().T
+
+
+def _distance_from_identity(steps: list[sparse.csr_array]) -> float:
+    """The product is built from both ends, to learn how much an error in each step is amplified."""
+
+    def partial_products(factors: list[sparse.csr_array]) -> tuple[np.ndarray, np.ndarray]:
+        product, sizes = np.eye(factors[0].shape[0]), []
+        for factor in factors:
+            sizes.append(abs(product).max())
+            product = factor @ product
+        return product, np.array(sizes)
+
+    with np.errstate(over="ignore", invalid="ignore"):
+        product, before = partial_products(steps)
+        after = partial_products([step.T for step in steps[::-1]])[1][::-1]
+        terms = (before * np.array([abs(step).max() for step in steps]) * after).max()
+    if not (np.isfinite(terms) and np.isfinite(product).all()):
+        raise ValueError("the product overflows; lower N or |z|, or use kybe_lib.algebra.exact.")
+    return float(abs(product - np.eye(len(product))).max() / terms)
