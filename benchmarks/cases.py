@@ -49,6 +49,7 @@ CASES = [
     Case("LQZC box", kb.lqzc(10.0), 100, 1e-9, 2, Settings(14, 0.25)),
     Case("crossed pentagon", CROSSED_PENTAGON, 30, 1e-8, 1, Settings(8, 0.25, 3, 0.2)),
 ]
+SWEEP = Case("hexagon, c = 100", kb.kaleidoscope(100.0), 20, 1e-8, 50, Settings(8, 0.25, 2, 0.2))
 
 
 def timed(work: Callable[[], T], repeats: int = 5) -> tuple[float, T]:

@@ -4,17 +4,18 @@ import itertools
 from functools import partial
 
 from benchmarks import ngsolve_peer
-from benchmarks.cases import CASES, Case, timed
+from benchmarks.cases import CASES, SWEEP, Case, timed
 from benchmarks.ngsolve_peer import Settings
 
-MESH_SIZES = (1.1, 0.7, 0.5, 0.4, 0.34, 0.25, 0.2, 0.15)
-GRADINGS = [(0, 0.2), *itertools.product((2, 3, 4, 5), (0.15, 0.2, 0.3))]
+MESH_SIZES = (0.25, 0.34, 0.4, 0.5, 0.7, 0.2, 0.15, 0.1)
+GRADINGS = list(itertools.product((2, 1, 3), (0.2, 0.12, 0.3), (False, True)))
 
 
 def fastest(case: Case) -> list[tuple[float, float, Settings]]:
     """For each mesh and grading, raise the order until it is accurate enough or too slow."""
     found: list[tuple[float, float, Settings]] = []
-    for maxh, (layers, factor), crossings in itertools.product(MESH_SIZES, GRADINGS, (False, True)):
+    gradings = GRADINGS if case.peer.layers else [(0, 0.2, False)]  # the LQZC box is smooth
+    for maxh, (layers, factor, crossings) in itertools.product(MESH_SIZES, gradings):
         previous = 1.0
         for order in range(6, 26):
             settings = Settings(order, maxh, layers, factor, crossings)
@@ -26,7 +27,7 @@ def fastest(case: Case) -> list[tuple[float, float, Settings]]:
             error = case.error(energies)
             if error <= case.rtol:
                 found.append((timed(run, 3)[0], error, settings))
-            stalled = previous / 3 < error < 1e-5
+            stalled = previous / 2 < error < 1e-6
             if error <= case.rtol or stalled or seconds > min([t for t, *_ in found] + [1.5]):
                 break
             previous = error
@@ -34,6 +35,6 @@ def fastest(case: Case) -> list[tuple[float, float, Settings]]:
 
 
 if __name__ == "__main__":
-    for case in CASES:
+    for case in [*CASES[::-1], SWEEP]:
         for seconds, error, settings in fastest(case):
             print(f"{case.name}: {seconds:.3f} s, error {error:.1e}, {settings}", flush=True)

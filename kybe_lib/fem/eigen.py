@@ -6,7 +6,7 @@ from scipy import linalg
 from kybe_lib.fem.pencil import Pencil
 
 SLICE = 64  # the most levels sought from one shift
-RESIDUAL = 1e-10  # of a converged Lanczos vector; its energy errs by the square of this
+RESIDUAL = 1e-9  # of a converged Lanczos vector; its energy errs by the square of this
 
 
 def eigenvectors_between(pencil: Pencil, low: float, high: float, counts: range) -> np.ndarray:
@@ -16,7 +16,7 @@ def eigenvectors_between(pencil: Pencil, low: float, high: float, counts: range)
     inertia counts at its ends demand. So none is skipped, and none of a repeated level's copies.
     """
     if not counts:
-        return np.empty((0, len(pencil)), pencil.M.dtype)
+        return np.empty((0, len(pencil)))
     if len(pencil) < 4 * len(counts) + 40 < 3000:
         return _dense(pencil, counts)
     middle = low + 0.500137 * (high - low)  # off centre, to miss the levels of a simple box
@@ -48,7 +48,7 @@ def _dense(pencil: Pencil, counts: range) -> np.ndarray:
 
 def _lanczos_with_restarts(pencil: Pencil, low: float, high: float, count: int) -> np.ndarray:
     """One run finds one copy of a repeated level, so run again, clear of what has been found."""
-    found = np.empty((0, len(pencil)), pencil.M.dtype)
+    found = np.empty((0, len(pencil)))
     random = np.random.default_rng(0)
     while len(found) < count:
         more = _lanczos(pencil, low, high, count - len(found), found, random)
@@ -69,24 +69,24 @@ def _lanczos(
     """Up to `count` converged eigenvectors in (low, high) that are M-orthogonal to `found`."""
     M, first = pencil.M, len(found)
     steps = min(3 * count + 50, len(pencil) - first - 1)
-    Q = np.empty((first + steps + 1, M.shape[0]), found.dtype)
-    duals = np.empty_like(Q)  # the conjugates of M Q, so that duals @ w is an inner product
-    Q[:first], duals[:first] = found, (M @ found.T).T.conj()
+    Q = np.empty((first + steps + 1, M.shape[0]))
+    duals = np.empty_like(Q)  # M Q, so that duals @ w is an inner product
+    Q[:first], duals[:first] = found, (M @ found.T).T
     diagonal, beside = np.zeros(steps), np.zeros(steps + 1)
 
     def extend(w: np.ndarray, n: int) -> float:
         w -= (duals[:n] @ w) @ Q[:n]
         Mw = M @ w
-        norm = np.sqrt(np.vdot(w, Mw).real)
-        Q[n], duals[n] = w / norm, Mw.conj() / norm
+        norm = np.sqrt(w @ Mw)
+        Q[n], duals[n] = w / norm, Mw / norm
         return norm
 
     start = random.standard_normal(M.shape[0]) * np.sqrt(M.diagonal())
-    w = pencil.solve(start.astype(found.dtype))
+    w = pencil.solve(start)
     extend(w - (duals[:first] @ w) @ found, first)
     for j, n in enumerate(range(first, first + steps)):
-        w = pencil.solve(duals[n].conj())
-        diagonal[j] = (duals[n] @ w).real
+        w = pencil.solve(duals[n])
+        diagonal[j] = duals[n] @ w
         w -= diagonal[j] * Q[n] + (beside[j] * Q[n - 1] if j else 0)
         beside[j + 1] = extend(w, n + 1)
         if j == steps - 1 or (j > 1.6 * count + 8 and j % (3 + count // 12) == 0):

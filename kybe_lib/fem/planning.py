@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from kybe_lib import arguments
 from kybe_lib.fem import limits
 from kybe_lib.fem.domain import Domain, fundamental_domain, shape_sensitivity
-from kybe_lib.fem.pencil import Pencil
+from kybe_lib.fem.discrete import Sector
 from kybe_lib.fem.resolution import PREFERRED_ORDER, Resolution
 from kybe_lib.geometry.model import Model
 from kybe_lib.geometry.weyl import weyl_count
@@ -90,16 +90,14 @@ def lowest_possible(model: Model) -> float:
     return FABER_KRAHN / model.outline.area
 
 
-def count_up_to(
-    pencils: Sequence[Pencil], weights: Sequence[int], n_levels: int, guess: float, slope: float
-) -> float:
+def count_up_to(sectors: list[Sector], n_levels: int, guess: float, slope: float) -> float:
     """An energy that has at least `n_levels` levels below it, and few more.
 
     The search starts from `guess`, and expects `slope` levels per unit of energy.
     """
     low, high, energy = -np.inf, np.inf, guess
     for attempt in range(200):
-        total = np.dot(weights, [pencil.count_below(energy) for pencil in pencils])
+        total = sum(sector.copies * sector.pencil.count_below(energy) for sector in sectors)
         low, high = (energy, high) if total < n_levels else (low, energy)
         if n_levels <= total <= 1.3 * n_levels + 8 or high - low < 1e-5 * abs(high):
             return high

@@ -84,6 +84,14 @@ class Resolution:
         """The order that the waves need on edges away from attractive barriers."""
         return _least_order(self.wavenumber * lengths / 2, self._wave_allowance)
 
+    def reaching(self, energy: float) -> tuple["Resolution", bool]:
+        """The plan for levels up to `energy`, and whether this one already resolves them.
+
+        A space that is too coarse overstates its levels, so the plan grows by steps.
+        """
+        resolved = self.wavenumber**2
+        return replace(self, energy=min(energy, 4 * resolved)), energy <= 1.25 * resolved
+
     def tightened(self, spent: np.ndarray, allowed: float) -> "Resolution":
         """Lower the budget of each source that `spent` more than its share of the error."""
         share = allowed / (4 * max(1, np.count_nonzero(spent > spent.max() / 30)))

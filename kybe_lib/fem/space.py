@@ -68,8 +68,8 @@ class Space:
         inner = self._edge_unknowns(edges, int(self.orders.max()))
         return np.column_stack([self.mesh.edges[edges], inner])
 
-    def kinetic_and_mass(self) -> tuple[sparse.csr_array, sparse.csr_array]:
-        """The paper's matrices K and M, before any wall is imposed."""
+    def kinetic_and_mass(self) -> sparse.csr_array:
+        """The paper's matrices K and M, as K + iM, before any wall is imposed."""
         reference = basis.reference_matrices()
         rows, columns, kinetic, mass = [], [], [], []
         for order in np.unique(self.orders):
@@ -82,10 +82,15 @@ class Space:
             kinetic.append((self.mesh.cotangents[group] / 2 @ reference.stiffness[:, :n])[used])
             mass.append(np.outer(self.mesh.areas[group], reference.mass[:n])[used])
         where, shape = (np.concatenate(rows), np.concatenate(columns)), (len(self), len(self))
-        return (
-            sparse.csr_array((np.concatenate(kinetic), where), shape),
-            sparse.csr_array((np.concatenate(mass), where), shape),
-        )
+        return sparse.csr_array((np.concatenate(kinetic) + 1j * np.concatenate(mass), where), shape)
+
+    def integrals(self) -> np.ndarray:
+        """The integral of each basis function. The three hats of a triangle add up to 1."""
+        reference, unknowns = basis.reference_matrices(), self.triangle_unknowns
+        hats = (reference.rows < 3) & (reference.columns < unknowns.shape[1])
+        shares = np.outer(self.mesh.areas, reference.mass[hats])
+        places = unknowns[:, reference.columns[hats]] + 1
+        return np.bincount(places.ravel(), shares.ravel(), len(self) + 1)[1:]
 
     def potential(self, couplings: np.ndarray) -> sparse.csr_array:
         """The paper's matrix V, for one coupling a segment. Hard segments add nothing."""

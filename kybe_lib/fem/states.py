@@ -1,6 +1,6 @@
 """Eigenfunctions, unfolded from the fundamental wedge to the whole billiard."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
@@ -61,9 +61,7 @@ class State:
     @property
     def partners(self) -> tuple["State", ...]:
         """Both states of a doublet, or just this one."""
-        return tuple(
-            State(**{**vars(self), "partner": partner}) for partner in range(len(self.coefficients))
-        )
+        return tuple(replace(self, partner=partner) for partner in range(len(self.coefficients)))
 
     def __call__(self, x: ArrayLike, y: ArrayLike) -> np.ndarray:
         z = np.asarray(x, dtype=float) + 1j * np.asarray(y, dtype=float)

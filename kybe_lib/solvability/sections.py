@@ -12,7 +12,7 @@ from kybe_lib import arguments
 from kybe_lib.geometry.model import Model
 from kybe_lib.solvability.system import RuleSystem
 
-SLOPE = 1.0  # of the least singular value against the momentum; about twice what is seen
+SLOPE = 1.0  # how fast the rules' residual can change with the momentum, for unit amplitudes
 ZERO = 1e-10  # a singular value below this, times k0, is a solution
 MAX_WAVENUMBER = 300.0  # k0 times the billiard's size
 
@@ -116,7 +116,7 @@ def singular_value_map(
     if not (np.isfinite(k + angle).all() and (k > 0).all()):
         raise ValueError("k0 must be positive and finite, and theta finite.")
     values = [
-        system.singular_values(system.sector_basis(label), k.ravel(), angle.ravel())[:, 0]
+        system.singular_values(system.sector_basis(label), k.ravel(), angle.ravel())[0][:, 0]
         for label in system.symmetry.chosen(sector)
     ]
     return np.min(values, axis=0).reshape(k.shape)
@@ -153,10 +153,10 @@ def _candidates(system: RuleSystem, basis: np.ndarray, k_min: float, k_max: floa
         ]
     )
     while len(squares):
-        values = system.singular_values(basis, squares[:, 0], squares[:, 1])
-        reach = SLOPE * half * np.sqrt(2)
-        squares, values = squares[values[:, 0] < reach], values[values[:, 0] < reach]
-        single = (values[:, 1:] > 2 * reach).all(axis=1) & (half < 0.06)
+        values, sizes = system.singular_values(basis, squares[:, 0], squares[:, 1])
+        reach = SLOPE * sizes.clip(1, 4) * half * np.sqrt(2)
+        squares, values, reach = (x[values[:, 0] < reach] for x in (squares, values, reach))
+        single = (values[:, 1:] > 2 * reach[:, None]).all(axis=1) & (half < 0.06)
         single |= half < ZERO or (half < 1e-4 and len(squares) > 20_000)
         places = np.column_stack([squares[:, 0], squares[:, 1] / squares[:, 2] * half])[single]
         i, j = KDTree(places).query_pairs(3.1 * half, output_type="ndarray").T

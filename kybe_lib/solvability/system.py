@@ -117,18 +117,22 @@ class RuleSystem:
             axis=1,
         )
 
-    def singular_values(self, basis: np.ndarray, k0: np.ndarray, theta: np.ndarray) -> np.ndarray:
-        """The ratios ‖rules·A‖/‖Ψ‖, smallest first.
+    def singular_values(
+        self, basis: np.ndarray, k0: np.ndarray, theta: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The ratios ‖rules·A‖/‖Ψ‖, smallest first, and ‖A‖/‖Ψ‖ for the smallest.
 
         Measuring against Ψ and not against A ignores the amplitudes that cancel on a mirror.
         """
-        parts = []
+        ratios, sizes = [], []
         for part in np.array_split(np.arange(len(k0)), 1 + len(k0) * basis.size // 50_000):
-            U = np.linalg.qr(self.rules(basis, k0[part], theta[part]), mode="r")
+            inverse = np.linalg.inv(np.linalg.qr(self.rules(basis, k0[part], theta[part]), mode="r"))
             W = np.linalg.qr(self.waves(basis, k0[part], theta[part]), mode="r")
-            gains = np.linalg.svd(W @ np.linalg.inv(U), compute_uv=False)
-            parts.append(1 / np.maximum(gains, 1e-30))
-        return np.concatenate(parts)
+            _, gains, directions = np.linalg.svd(W @ inverse)
+            ratios.append(1 / np.maximum(gains, 1e-30))
+            least = inverse @ directions[:, 0, :, None].conj()
+            sizes.append(np.linalg.norm(least, axis=(1, 2)) * ratios[-1][:, 0])
+        return np.concatenate(ratios), np.concatenate(sizes)
 
     def _quadrature(self, cell: shapely.Polygon) -> tuple[np.ndarray, np.ndarray]:
         triangles = shapely.constrained_delaunay_triangles(cell).geoms
