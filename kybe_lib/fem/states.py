@@ -87,7 +87,7 @@ class State:
         wedge to the next, so each image is folded back onto it as a column of values.
         """
         mesh, order = self.space.mesh, int(self.space.orders.max())
-        barycentric, weights = triangle_rule(order + 2)
+        barycentric, weights = triangle_rule(3 + 3 * order // 5)
         on_wedge = self._local_coefficients() @ basis.evaluate(order, barycentric)
         values = np.tensordot(self._mixing, on_wedge, 1)  # element, triangle, point
         points = (mesh.corners @ barycentric)[None]

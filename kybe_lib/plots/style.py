@@ -40,3 +40,11 @@ def panels(
     """A figure as wide as the text, and its axes. It is unknown to pyplot, so needs no closing."""
     figure = Figure(figsize=(width, height), layout="constrained")
     return figure, figure.subplots(rows, columns, **options)
+
+
+def frame(columns: int = 1, height: float = 3.0, **options: Any) -> tuple[Figure, Any]:
+    """As `panels`, with fixed margins: it draws twice as fast, and holds still under a slider."""
+    figure = Figure(figsize=(WIDTH, height))
+    margins = {"left": 0.1, "right": 0.97, "bottom": 0.5 / height, "top": 1 - 0.35 / height}
+    figure.subplots_adjust(**margins, wspace=0.3)
+    return figure, figure.subplots(1, columns, **options)

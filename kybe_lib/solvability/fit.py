@@ -69,8 +69,10 @@ def bethe_fit(state: State, N: int) -> BetheFit:
     values = np.array([defect(s) for s in scan])
     padded = np.pad(values, 1, constant_values=np.inf)
     dips = np.flatnonzero((values <= padded[:-2]) & (values <= padded[2:]))
-    for i in dips[np.argsort(values[dips])][:6]:
+    for i in dips[np.argsort(values[dips])][:4]:
         bounds = scan[[max(i - 1, 0), min(i + 1, len(scan) - 1)]] - scan[i]
+        if 0 in bounds and defect(scan[i] + 1e-3 * bounds.sum()) >= values[i]:
+            continue  # the dip is at the very end of the scan
         minimize_scalar(
             lambda ds, s=scan[i]: defect(s + ds), bounds=bounds, options={"xatol": 1e-10}
         )

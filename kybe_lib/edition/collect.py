@@ -1,0 +1,64 @@
+"""The results of a sweep as one tidy table and one plot."""
+
+import csv
+import io
+import json
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from kybe_lib.edition.results import write_whole
+from kybe_lib.plots import style
+
+HEADER = ("format_version", "chapter", "parameters", "versions")
+
+
+def write_summary(stem: Path, axes: list[str], results: list[dict[str, Any]]) -> list[Path]:
+    """Write STEM.csv and STEM.png. With no results, leave any earlier summary alone."""
+    if not results:
+        return []
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow([*axes, "quantity", "index", "value"])
+    for result in results:
+        point = [_cell(result["parameters"][name]) for name in axes]
+        for quantity, value in _quantities(result).items():
+            items = enumerate(value) if isinstance(value, list) else [("", value)]
+            writer.writerows([*point, quantity, index, _cell(item)] for index, item in items)
+    paths = [stem.with_suffix(".csv"), stem.with_suffix(".png")]
+    write_whole(paths[0], text.getvalue())
+    write_whole(paths[1], _plot(axes, results))
+    return paths
+
+
+def _quantities(result: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in result.items() if name not in HEADER}
+
+
+def _cell(value: Any) -> Any:
+    return json.dumps(value) if isinstance(value, list | dict) else value
+
+
+def _plot(axes: list[str], results: list[dict[str, Any]]) -> bytes:
+    """The chapter's first quantity against the first axis, one colour for each other setting."""
+    quantity = next(iter(_quantities(results[0])))
+    settings = [result["parameters"][axes[0]] for result in results]
+    numeric = all(isinstance(x, int | float) for x in settings)
+    curves = defaultdict(list)
+    for setting, result in zip(settings, results, strict=True):
+        others = ", ".join(f"{name} = {_cell(result['parameters'][name])}" for name in axes[1:])
+        x = setting if numeric else str(_cell(setting))[:24]
+        curves[others] += [(x, float(y)) for y in np.ravel(result[quantity])]
+    figure, ax = style.panels(height=4.2)
+    for i, (label, points) in enumerate(curves.items()):
+        ax.plot(*zip(*points, strict=True), style.MARKERS[i % len(style.MARKERS)], label=label)
+    if numeric and min(settings) > 0 and max(settings) >= 100 * min(settings):
+        ax.set_xscale("log")
+    ax.set(xlabel=axes[0], ylabel=quantity, title=results[0]["chapter"])
+    if 1 < len(curves) <= 12:
+        figure.legend(loc="outside right upper")
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=150)
+    return buffer.getvalue()

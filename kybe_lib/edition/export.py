@@ -1,0 +1,50 @@
+"""A chapter as a plain notebook, which reads well in Jupyter without any MyST extension."""
+
+import re
+
+import jupytext
+import nbformat
+
+EQUATION = re.compile(r"\$\$\s*\(([\w-]+)\)")
+DIRECTIVE = re.compile(r"^(:{3,})\{([\w:]+)\} *(.*?)\n(?::\w+:.*?\n)*(.*?)^\1$", re.M | re.S)
+TAGS = {"parameters"}
+
+
+def as_notebook(source: str) -> nbformat.NotebookNode:
+    """Convert a MyST chapter. Captions become text under their figures."""
+    original = jupytext.reads(source, "md:myst")
+    numbers = {label: n for n, label in enumerate(EQUATION.findall(source), 1)}
+    cells = []
+    for cell in original.cells:
+        if cell.cell_type != "code":
+            cells.append(nbformat.v4.new_markdown_cell(_plain_markdown(cell.source, numbers)))
+            continue
+        tags = sorted(TAGS & set(cell.metadata.get("tags", [])))
+        cells.append(nbformat.v4.new_code_cell(cell.source, metadata={"tags": tags}))
+        if caption := cell.metadata.get("mystnb", {}).get("figure", {}).get("caption"):
+            cells.append(nbformat.v4.new_markdown_cell("> " + _plain_markdown(caption, numbers)))
+    for number, cell in enumerate(cells):
+        cell.id = f"cell-{number}"
+    metadata = {"kernelspec": original.metadata.kernelspec, "language_info": {"name": "python"}}
+    return nbformat.v4.new_notebook(cells=cells, metadata=metadata)
+
+
+def _plain_markdown(text: str, numbers: dict[str, int]) -> str:
+    text = re.sub(r"^\([\w-]+\)=\n", "", text, flags=re.M)
+    text = EQUATION.sub(lambda match: f"\\tag{{{numbers[match[1]]}}}\n$$", text)
+    text = re.sub(r"\{eq\}`([\w-]+)`", lambda match: f"({numbers[match[1]]})", text)
+    text = re.sub(r"\{glue:text\}(`\w+`)", r"\1", text)
+    text = re.sub(r"\{cite\}`([^`]+)`", r"[\1]", text)
+    text = re.sub(r"\[([^\]]+)\]\((?:#[\w-]+|(?:guide/[\w-]+|references)\.md)\)", r"\1", text)
+    text = re.sub(r"\]\(([\w-]+)\.md\)", r"](\1.ipynb)", text)
+    while DIRECTIVE.search(text):
+        text = DIRECTIVE.sub(_directive, text)
+    return text
+
+
+def _directive(match: re.Match) -> str:
+    kind, title, body = match[2], match[3], match[4].strip()
+    if kind == "dropdown":
+        return f"<details><summary>{title}</summary>\n\n{body}\n\n</details>"
+    name = "" if kind == "admonition" else kind.removeprefix("prf:").capitalize()
+    return f"**{': '.join(filter(None, [name, title]))}.**\n\n{body}"

@@ -1,0 +1,115 @@
+"""Drawing billiards, states and arrows on given axes. Points are complex numbers, x + iy."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.patches import Polygon
+
+from kybe_lib.geometry.model import Model, as_complex, as_pairs
+from kybe_lib.plots import style
+
+Wave = Callable[[np.ndarray, np.ndarray], np.ndarray]
+
+
+def bare(ax: Axes, title: str = "") -> None:
+    """Equal scales and no frame, for a drawing."""
+    ax.set_aspect("equal")
+    ax.set_axis_off()
+    ax.set_title(title, y=1.0)
+
+
+def line(ax: Axes, points: Any, colour: str = style.INK, **options: Any) -> None:
+    """A polyline."""
+    ax.plot(np.real(points), np.imag(points), color=colour, **options)
+
+
+def text(ax: Axes, z: complex, label: str, **options: Any) -> None:
+    """A label centred on a point."""
+    ax.text(z.real, z.imag, label, **{"ha": "center", "va": "center", **options})
+
+
+def dot(ax: Axes, z: complex, label: str = "", offset: complex = 0, colour: str = style.INK) -> None:
+    """A marked point, with its label beside it."""
+    line(ax, [z], colour, marker="o", zorder=5)
+    text(ax, z + offset, label)
+
+
+def arrow(
+    ax: Axes,
+    start: complex,
+    end: complex,
+    label: str = "",
+    offset: complex = 0,
+    colour: str = style.BLUE,
+    bend: float = 0.0,
+) -> None:
+    """An arrow, with its label beside its middle."""
+    look = {"arrowstyle": "-|>", "color": colour, "lw": 1.4, "connectionstyle": f"arc3,rad={bend}"}
+    ax.annotate("", (end.real, end.imag), (start.real, start.imag), arrowprops=look)
+    text(ax, (start + end) / 2 + offset, label, color=colour)
+
+
+def fill(ax: Axes, points: Any, colour: str = style.PALE, **options: Any) -> Polygon:
+    """A filled polygon."""
+    patch = Polygon(as_pairs(np.asarray(points, dtype=complex)), facecolor=colour, **options)
+    ax.add_patch(patch)
+    return patch
+
+
+def billiard(ax: Axes, model: Model, title: str = "", over_state: bool = False) -> Polygon:
+    """Walls and barriers. A hard barrier is drawn as a wall, and an attractive one dashed."""
+    walls = fill(ax, as_complex(model.walls), "none", edgecolor=style.WALL, lw=1.6, zorder=4)
+    soft = style.INK if over_state else style.BARRIER
+    ax.add_collection(
+        LineCollection(
+            [(barrier.start, barrier.end) for barrier in model.barriers],
+            colors=[style.WALL if barrier.c == np.inf else soft for barrier in model.barriers],
+            linewidths=[0.6 if over_state and b.c < np.inf else 1.8 for b in model.barriers],
+            linestyles=["--" if barrier.c < 0 else "-" for barrier in model.barriers] or "-",
+            zorder=3,
+        )
+    )
+    low, high = np.min(model.walls, axis=0), np.max(model.walls, axis=0)
+    margin = 0.02 * model.size
+    ax.set(xlim=(low[0] - margin, high[0] + margin), ylim=(low[1] - margin, high[1] + margin))
+    bare(ax, title)
+    return walls
+
+
+def wave(ax: Axes, model: Model, state: Wave, title: str = "", samples: int = 120) -> None:
+    """A real wave function, red where positive and blue where negative, scaled to its peak."""
+    (left, bottom), (right, top) = np.min(model.walls, axis=0), np.max(model.walls, axis=0)
+    middles = (np.arange(samples) + 0.5) / samples
+    values = state(*np.meshgrid(left + (right - left) * middles, bottom + (top - bottom) * middles))
+    peak = abs(values).max() or 1.0
+    image = ax.imshow(
+        values,
+        extent=(left, right, bottom, top),
+        origin="lower",
+        cmap=style.SIGNED,
+        vmin=-1.1 * peak,
+        vmax=1.1 * peak,
+        interpolation="bilinear",
+    )
+    image.set_clip_path(billiard(ax, model, title, over_state=True))
+
+
+def sector_name(sector: int) -> str:
+    """Γ with its index, or nothing where no symmetry was used."""
+    return "Γ" + subscript(sector) if sector else ""
+
+
+def subscript(digits: int | str) -> str:
+    """Lowered digits, which draw much faster than typeset mathematics."""
+    return str(digits).translate(str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"))
+
+
+def decades(ax: Axes, low: int, high: int, step: int) -> None:
+    """Label a y axis that holds log₁₀ of a quantity. It draws much faster than a log scale."""
+    powers = range(high, low - 1, -step)
+    raised = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+    ax.set_yticks(powers, ["10" + str(power).translate(raised) for power in powers])
+    ax.set_ylim(low, high)
