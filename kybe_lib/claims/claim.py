@@ -4,6 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 Verdict = Literal["confirmed", "corrected", "extended", "definition"]
 
 
@@ -21,13 +24,15 @@ class Measurement:
         """Whether the value is in range. NaN never is."""
         return bool(self.lowest <= self.value <= self.highest)
 
-    def __str__(self) -> str:
-        return f"{self.quantity}: {self.value:.3g}"
-
 
 def at_most(quantity: str, value: float, bound: float) -> Measurement:
     """A measurement that passes when it is small, as a residual should be."""
     return Measurement(quantity, float(value), highest=bound)
+
+
+def agree(quantity: str, a: ArrayLike, b: ArrayLike = 0, bound: float = 1e-12) -> Measurement:
+    """The largest difference of two arrays, relative to the second where that exceeds 1."""
+    return at_most(quantity, np.max(abs(np.subtract(a, b)) / np.maximum(np.abs(b), 1)), bound)
 
 
 def at_least(quantity: str, value: float, bound: float) -> Measurement:
@@ -56,7 +61,7 @@ class Claim:
     source
         Where the paper says it, as a reader would cite it: ``"Eq. (12)"``, ``"Fig. 3"``.
     labels
-        The LaTeX labels of the paper's equations and figures that this row covers.
+        The LaTeX labels of the paper's equations and figures that this row covers, with spaces.
     statement
         The claim in our words, in Markdown.
     anchor
@@ -69,7 +74,7 @@ class Claim:
     """
 
     source: str
-    labels: tuple[str, ...]
+    labels: str
     statement: str
     anchor: str
     check: Callable[[], Measurement]

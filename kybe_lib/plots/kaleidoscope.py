@@ -73,16 +73,16 @@ def state_and_fit(state: State, fit: BetheFit, N: int) -> Figure:
 def corner() -> Figure:
     """A corner of the hexagon, where a barrier meets two walls at 60° each."""
     figure, ax = style.panels(height=2.6, width=4)
-    upper, lower = np.exp(2j * np.pi / 3), np.exp(-2j * np.pi / 3)
-    canvas.fill(ax, [upper, 0, lower, 0.35 + lower.imag * 1j, 0.35 + upper.imag * 1j])
+    upper, lower = np.exp(1j * np.pi / 3), np.exp(-1j * np.pi / 3)
+    canvas.fill(ax, [upper, 0, lower, -0.5 + lower.imag * 1j, -0.5 + upper.imag * 1j])
     canvas.line(ax, [upper, 0, lower], style.WALL, lw=2.5)
-    canvas.line(ax, [-1.3, 0], style.BARRIER, lw=2)
-    canvas.arrow(ax, -0.55 + 0.22j, -0.55 - 0.22j, "$S$", -0.12 + 0.1j)
-    canvas.dot(ax, -0.55 + 0.22j, "A", 0.14j)
-    canvas.dot(ax, -0.55 - 0.22j, "A′", -0.14j)
-    canvas.text(ax, 0.6 * upper + 0.3, "wall $s_{-2}$")
-    canvas.text(ax, 0.6 * lower + 0.3, "wall $s_2$")
-    canvas.text(ax, -1.1 - 0.12j, "barrier $s_0$", color=style.BARRIER)
+    canvas.line(ax, [0, 1.5], style.BARRIER, lw=2)
+    canvas.arrow(ax, 0.6 - 0.25j, 0.6 + 0.25j, "$S_0$", 0.13 + 0.11j)
+    canvas.dot(ax, 0.6 - 0.25j, "A", -0.15j)
+    canvas.dot(ax, 0.6 + 0.25j, "A′", 0.15j)
+    canvas.text(ax, 0.65 * upper - 0.4, "wall $s_2$")
+    canvas.text(ax, 0.65 * lower - 0.4, "wall $s_{-2}$")
+    canvas.text(ax, 1.2 - 0.13j, "barrier $s_0$", color=style.BARRIER)
     canvas.bare(ax)
     return figure
 

@@ -1,0 +1,36 @@
+"""All the claims in the paper's order, and their findings as Markdown."""
+
+from collections.abc import Sequence
+
+from IPython.display import Markdown
+
+from kybe_lib.claims import algebra, elements, kaleidoscope, lqzc, rules
+from kybe_lib.claims.claim import Finding, Measurement
+from kybe_lib.notebook import readable, table
+
+CLAIMS = [*rules.CLAIMS, *lqzc.CLAIMS, *kaleidoscope.CLAIMS, *algebra.CLAIMS, *elements.CLAIMS]
+
+
+def verdict_table(findings: Sequence[Finding]) -> Markdown:
+    """One row a claim, linked to where the book treats it."""
+    rows = [
+        (f"[{f.claim.source}](#{f.claim.anchor})", f.claim.statement, _figure(f.measured), f.verdict)
+        for f in findings
+    ]
+    return table(["In the paper", "Claim", "Measured", "Verdict"], rows)
+
+
+def errata_list(findings: Sequence[Finding]) -> Markdown:
+    """Each misprint, with the one check that its printed form fails and its corrected form passes."""
+    entries = [
+        f"1. **[{f.claim.source}](#{f.claim.anchor}).** {f.claim.statement}\n"
+        f"   - Printed: {f.claim.erratum.printed}. Fails ({_figure(f.as_printed)}).\n"
+        f"   - Corrected: {f.claim.erratum.corrected}. Passes ({_figure(f.measured)})."
+        for f in findings
+        if f.claim.erratum and f.as_printed
+    ]
+    return Markdown("\n".join(entries))
+
+
+def _figure(measurement: Measurement) -> str:
+    return f"{measurement.quantity}: {readable(measurement.value)}"
