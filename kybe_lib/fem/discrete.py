@@ -1,16 +1,17 @@
 """One discretisation of a billiard: its matrices in each sector, and the errors of its levels."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy import sparse
 
 from kybe_lib.fem import basis
 from kybe_lib.fem.domain import Domain
-from kybe_lib.fem.embedding import Embedding, sector_embedding
+from kybe_lib.fem.embedding import Embedding, on_odd_mirrors, sector_embedding
 from kybe_lib.fem.limits import require_size
 from kybe_lib.fem.meshing import generate_mesh, twin_segments
-from kybe_lib.fem.pencil import Pencil
+from kybe_lib.fem.pencil import Pattern, Pencil
 from kybe_lib.fem.resolution import Resolution
 from kybe_lib.fem.space import Space, space_with_orders
 
@@ -28,8 +29,8 @@ class Sector:
         a doublet's two states are two eigenvectors.
     pencil, enriched
         The unknowns of the first are the leading ones of the second.
-    blame
-        Sums a vector of the enriched problem over the unknowns of each source of error.
+    sources
+        Which of `n_sources` sources of error each unknown of the enriched problem is blamed on.
     """
 
     label: int
@@ -37,7 +38,8 @@ class Sector:
     embedding: Embedding
     pencil: Pencil
     enriched: Pencil
-    blame: sparse.csr_array
+    sources: np.ndarray
+    n_sources: int
 
     def padded(self, vectors: np.ndarray) -> np.ndarray:
         """Rows in the solved problem, as columns in the enriched one."""
@@ -51,7 +53,9 @@ class Sector:
         A state leaves a residual r in the enriched space, and second-order perturbation theory
         lowers its energy by rᵀ(H - E M)⁻¹r. The correction is that inverse applied to r.
         """
-        return SAFETY * (self.blame @ (residuals * corrections)).T
+        products = (residuals * corrections).T
+        by_source = [np.bincount(self.sources, column, self.n_sources) for column in products]
+        return SAFETY * np.reshape(by_source, (-1, self.n_sources))
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,13 +98,26 @@ def discretise(
     source[rich.triangle_unknowns] = culprits[:, None]
     n_sources = len(resolution.budgets) if resolution else 1
 
-    def sector(label: int) -> Sector:
+    patterns: list[Pattern] = []
+
+    def entries(A: sparse.csr_array) -> tuple[Pattern, np.ndarray]:
+        if not any(pattern.matches(A) for pattern in patterns):
+            patterns.append(Pattern(A))
+        return next(pattern for pattern in patterns if pattern.matches(A)), A.data
+
+    @cache
+    def projected(label: int) -> tuple[Embedding, list[tuple[Pattern, np.ndarray]]]:
         embedding = sector_embedding(domain, rich, label, extra)
-        origins, enriched = embedding.origins, embedding.project(both)
-        n, n_solved = len(origins), np.count_nonzero(~extra[origins])
-        blame = sparse.csc_array((np.ones(n), source[origins], np.arange(n + 1)), (n_sources, n))
+        A, n = embedding.project(both), np.count_nonzero(~extra[embedding.origins])
+        return embedding, [entries(A[:n, :n]), entries(A)]
+
+    def sector(label: int) -> Sector:
+        # A singlet with mirrors is the trivial sector, pinned on the mirrors in which it is odd.
+        is_singlet = domain.symmetry.has_mirrors and label <= 4
+        embedding, matrices = projected(1 if is_singlet else label)
+        pinned = is_singlet & on_odd_mirrors(domain, rich, label)[embedding.origins]
+        solved, enriched = (Pencil(p, data, pinned[: p.shape[0]]) for p, data in matrices)
         copies = len(embedding.partners) if domain.symmetry.has_mirrors else 1
-        solved = enriched[:n_solved, :n_solved]
-        return Sector(label, copies, embedding, Pencil(solved), Pencil(enriched), blame)
+        return Sector(label, copies, embedding, solved, enriched, source[embedding.origins], n_sources)
 
     return Discretisation(domain, space, kept, V, [sector(label) for label in labels])

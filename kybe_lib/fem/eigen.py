@@ -6,33 +6,35 @@ from scipy import linalg
 from kybe_lib.fem.pencil import Pencil
 
 SLICE = 64  # the most levels sought from one shift
-RESIDUAL = 1e-9  # of a converged Lanczos vector; its energy errs by the square of this
 
 
-def eigenvectors_between(pencil: Pencil, low: float, high: float, counts: range) -> np.ndarray:
+def eigenvectors_between(
+    pencil: Pencil, low: float, high: float, counts: range, residual: float
+) -> np.ndarray:
     """M-orthonormal eigenvectors, as rows, for the levels numbered `counts` in (low, high).
 
     The interval is halved until Lanczos, shifted to its middle, finds as many levels in it as the
     inertia counts at its ends demand. So none is skipped, and none of a repeated level's copies.
+    A vector has converged at a relative `residual`; its energy errs by the square of that.
     """
     if not counts:
         return np.empty((0, len(pencil)))
-    if len(pencil) < 4 * len(counts) + 40 < 3000:
+    if pencil.n_free < 4 * len(counts) + 40 < 3000:
         return _dense(pencil, counts)
     middle = low + 0.500137 * (high - low)  # off centre, to miss the levels of a simple box
     split = min(max(pencil.count_below(middle), counts.start), counts.stop)
     narrow = high - low < 1e-6 * max(abs(low), abs(high))
     lopsided = len(counts) > 8 and split in (counts.start, counts.stop)
     if narrow or (len(counts) <= SLICE and not lopsided):
-        vectors = _lanczos_with_restarts(pencil, low, high, len(counts))
+        vectors = _lanczos_with_restarts(pencil, low, high, len(counts), residual)
         if len(vectors) == len(counts):
             return vectors
         if narrow:
             raise ArithmeticError(f"found {len(vectors)} of {len(counts)} levels near E = {low}.")
     return np.concatenate(
         [
-            eigenvectors_between(pencil, low, middle, range(counts.start, split)),
-            eigenvectors_between(pencil, middle, high, range(split, counts.stop)),
+            eigenvectors_between(pencil, low, middle, range(counts.start, split), residual),
+            eigenvectors_between(pencil, middle, high, range(split, counts.stop), residual),
         ]
     )
 
@@ -46,12 +48,13 @@ def _dense(pencil: Pencil, counts: range) -> np.ndarray:
     return (vectors / np.sqrt(inverses)).T[::-1]
 
 
-def _lanczos_with_restarts(pencil: Pencil, low: float, high: float, count: int) -> np.ndarray:
+def _lanczos_with_restarts(
+    pencil: Pencil, low: float, high: float, count: int, residual: float
+) -> np.ndarray:
     """One run finds one copy of a repeated level, so run again, clear of what has been found."""
     found = np.empty((0, len(pencil)))
-    random = np.random.default_rng(0)
     while len(found) < count:
-        more = _lanczos(pencil, low, high, count - len(found), found, random)
+        more = _lanczos(pencil, low, high, count - len(found), found, residual)
         if not len(more):
             break
         found = np.concatenate([found, more])
@@ -59,16 +62,11 @@ def _lanczos_with_restarts(pencil: Pencil, low: float, high: float, count: int) 
 
 
 def _lanczos(
-    pencil: Pencil,
-    low: float,
-    high: float,
-    count: int,
-    found: np.ndarray,
-    random: np.random.Generator,
+    pencil: Pencil, low: float, high: float, count: int, found: np.ndarray, residual: float
 ) -> np.ndarray:
     """Up to `count` converged eigenvectors in (low, high) that are M-orthogonal to `found`."""
     M, first = pencil.M, len(found)
-    steps = min(3 * count + 50, len(pencil) - first - 1)
+    steps = min(3 * count + 50, pencil.n_free - first - 1)
     Q = np.empty((first + steps + 1, M.shape[0]))
     duals = np.empty_like(Q)  # M Q, so that duals @ w is an inner product
     Q[:first], duals[:first] = found, (M @ found.T).T
@@ -81,7 +79,7 @@ def _lanczos(
         Q[n], duals[n] = w / norm, Mw / norm
         return norm
 
-    start = random.standard_normal(M.shape[0]) * np.sqrt(M.diagonal())
+    start = np.random.default_rng(first).standard_normal(M.shape[0]) * np.sqrt(M.diagonal())
     w = pencil.solve(start)
     extend(w - (duals[:first] @ w) @ found, first)
     for j, n in enumerate(range(first, first + steps)):
@@ -89,11 +87,11 @@ def _lanczos(
         diagonal[j] = duals[n] @ w
         w -= diagonal[j] * Q[n] + (beside[j] * Q[n - 1] if j else 0)
         beside[j + 1] = extend(w, n + 1)
-        if j == steps - 1 or (j > 1.6 * count + 8 and j % (3 + count // 12) == 0):
+        if j == steps - 1 or (j > 1.5 * count + 6 and j % (3 + count // 12) == 0):
             inverses, S = linalg.eigh_tridiagonal(diagonal[: j + 1], beside[1 : j + 1])
             tails = beside[j + 1] * S[-1] / inverses
             energies = pencil.energy + 1 / inverses
-            good = (low < energies) & (energies < high) & (abs(tails) < RESIDUAL)
+            good = (low < energies) & (energies < high) & (abs(tails) < residual)
             if good.sum() >= count or j == steps - 1:
                 # The tail is one more step of inverse iteration, for free.
                 return np.vstack([S, tails])[:, good].T @ Q[first : n + 2]

@@ -75,6 +75,14 @@ def sector_embedding(domain: Domain, space: Space, sector: int, late: np.ndarray
     return Embedding(partners, origins)
 
 
+def on_odd_mirrors(domain: Domain, space: Space, sector: int) -> np.ndarray:
+    """The unknowns on the mirrors under which a sector changes sign."""
+    symmetry = domain.symmetry
+    matrices = symmetry.representation(sector)
+    odd = [s for s in (0, 1) if symmetry.has_mirrors and matrices[symmetry.group.s(s)].max() < 0]
+    return _touching(space, np.isin(domain.sides[space.mesh.parents], odd))
+
+
 def _touching(space: Space, segments: np.ndarray) -> np.ndarray:
     """Which unknowns are nonzero on the chosen segments."""
     touching = np.zeros(len(space) + 1, bool)

@@ -4,17 +4,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kybe_lib.fem.discrete import SAFETY, Discretisation, Sector
+from kybe_lib.fem.discrete import SAFETY, Sector
+from kybe_lib.fem.domain import Domain
 from kybe_lib.fem.eigen import eigenvectors_between
+from kybe_lib.fem.embedding import Embedding
+from kybe_lib.fem.space import Space
 from kybe_lib.fem.states import State
 
 
 @dataclass(frozen=True, eq=False)
 class Levels:
-    """Eigenvectors as rows, with their energies and absolute errors in unit coordinates.
+    """One sector's eigenvectors as rows, with energies and absolute errors in unit coordinates.
 
     Attributes
     ----------
+    label, copies, embedding
+        As in `Sector`.
     spent
         The discretisation error of each level, split by source: shape (levels, sources).
     rounding
@@ -23,52 +28,51 @@ class Levels:
         The squared L² distance of each state from its improvement in the enriched space.
     """
 
-    sector: Sector
+    label: int
+    copies: int
+    embedding: Embedding
     vectors: np.ndarray
     energies: np.ndarray
     spent: np.ndarray
     rounding: np.ndarray
     distances: np.ndarray
 
-    @property
-    def errors(self) -> np.ndarray:
-        """The whole error of each level."""
-        return abs(self.spent.sum(axis=1)) + self.rounding
-
-    def states(self, grid: Discretisation) -> list[State]:
-        """The first partner of each level, in the model's own units."""
-        domain, space, errors = grid.domain, grid.space, self.errors
-        partners = [P[grid.kept, : len(self.sector.pencil)] for P in self.sector.embedding.partners]
+    def states(self, domain: Domain, space: Space, kept: np.ndarray) -> list[State]:
+        """Every state, in the model's own units. `kept` is as in `Discretisation`."""
+        partners = [P[kept, : self.vectors.shape[1]] for P in self.embedding.partners]
         scale = np.sqrt(len(partners) / len(domain.symmetry)) / domain.model.size
         signs = np.where(self.vectors @ (space.integrals() @ partners[0]) < 0, -scale, scale)
         coefficients = np.stack([self.vectors @ P.T for P in partners], axis=1)
         coefficients *= signs[:, None, None]
-        # A neighbour in the same sector mixes in by up to their errors over their distance.
+        # Another level of the sector mixes in by up to their errors over their distance.
+        errors = abs(self.spent.sum(axis=1)) + self.rounding
         products = np.outer(errors, errors)
         mixing = products / (np.subtract.outer(self.energies, self.energies) ** 2 + products)
-        unit = np.arange(len(errors)) // (len(partners) // self.sector.copies)
-        uncertainties = self.distances + np.where(unit[:, None] == unit, 0, mixing).sum(axis=1)
-        columns = np.array([self.energies, errors]) / domain.model.size**2
+        level = np.arange(len(errors)) // (len(partners) // self.copies)
+        uncertainties = self.distances + np.where(level[:, None] == level, 0, mixing).sum(axis=1)
+        unit = domain.model.size**2
+        rows = np.column_stack([self.energies / unit, errors / unit, uncertainties]).tolist()
         return [
-            State(energy, error, float(uncertainty), self.sector.label, 0, domain, space, c)
-            for (energy, error), uncertainty, c in zip(
-                columns.T.tolist(), uncertainties, coefficients, strict=True
-            )
+            State(energy, error, uncertainty, self.label, partner, domain, space, on_wedge)
+            for (energy, error, uncertainty), on_wedge in zip(rows, coefficients, strict=True)
+            for partner in range(self.copies)
         ]
 
 
-def levels_below(sector: Sector, ceiling: float, depth: float, coarse: bool = False) -> Levels:
+def levels_below(sector: Sector, ceiling: float, depth: float, accuracy: float | None) -> Levels:
     """Solve, and measure the errors. `depth` is the largest decay rate of a bound state.
 
-    In the error estimate, the ceiling stands in for each level's own energy. In a `coarse` space,
+    `accuracy` is the relative error that the space was designed for, or None if it was set by hand.
+    In the error estimate the ceiling stands in for each level's own energy. In a space set by hand,
     whose errors may exceed the spacing of the levels, an energy below them all does.
     """
     counts = range(sector.pencil.count_below(ceiling))
     bottom = sector.pencil.find_bottom(depth) if depth else 0.0
-    vectors = eigenvectors_between(sector.pencil, bottom, ceiling, counts)
+    residual = lanczos_residual(accuracy or 1e-14)
+    vectors = eigenvectors_between(sector.pencil, bottom, ceiling, counts, residual)
     enriched = sector.enriched
     if counts:
-        enriched.count_below(enriched.find_bottom(depth) if coarse else ceiling)
+        enriched.count_below(ceiling if accuracy else enriched.find_bottom(depth))
     H, M, parts = enriched.H, enriched.M, []
     for chunk in np.array_split(vectors, 1 + len(vectors) // 64):
         u = sector.padded(chunk)
@@ -79,7 +83,13 @@ def levels_below(sector: Sector, ceiling: float, depth: float, coarse: bool = Fa
         rounding = 4 * np.finfo(float).eps * (abs(H.diagonal()) @ u**2 + 10 * abs(energies))
         distances = 2 * SAFETY * _dots(corrections, M @ corrections)
         parts.append((energies, sector.spent(residuals, corrections), rounding, distances))
-    return Levels(sector, vectors, *map(np.concatenate, zip(*parts, strict=True)))
+    measured = map(np.concatenate, zip(*parts, strict=True))
+    return Levels(sector.label, sector.copies, sector.embedding, vectors, *measured)
+
+
+def lanczos_residual(accuracy: float) -> float:
+    """The residual at which the iteration adds a ten-thousandth to a relative error."""
+    return 1e-2 * accuracy**0.5
 
 
 def sorted_errors(energies: np.ndarray, errors: np.ndarray) -> np.ndarray:

@@ -80,7 +80,7 @@ def first_resolution(
         corners=corners,
         wells=whole.ends[couplings < 0],
         depths=-couplings[couplings < 0] / 2,
-        budgets=np.append(budget, np.full(len(corners), budget / max(1, n_points))),
+        budgets=np.append(budget, np.full(len(corners), budget / max(1, n_points) ** 0.6)),
         highest_order=order or PREFERRED_ORDER,
     )
 

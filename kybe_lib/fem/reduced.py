@@ -8,12 +8,11 @@ below a ceiling than at the lower anchor. All of those are followed, so none is 
 from collections.abc import Iterable
 
 import numpy as np
-from scipy import sparse
+from scipy import linalg, sparse
 
-from kybe_lib.fem.discrete import Sector
+from kybe_lib.fem.discrete import SAFETY, Sector
 from kybe_lib.fem.eigen import eigenvectors_between
-
-NEGLIGIBLE = 1e-14  # the squared norm of a direction that is left out of the basis
+from kybe_lib.fem.levels import lanczos_residual
 
 
 class ReducedBasis:
@@ -22,30 +21,32 @@ class ReducedBasis:
     The sector's pencil is left at the largest factor.
     """
 
-    def __init__(self, sector: Sector, V: sparse.csr_array, factors: np.ndarray) -> None:
-        self.sector, self.factors, self.V = sector, factors, sector.embedding.project(V)
-        self.K = sector.enriched.H - self.V
+    def __init__(self, sector: Sector, V: sparse.csr_array, factors: np.ndarray, rtol: float) -> None:
+        self.sector, self.factors, self.rtol = sector, factors, rtol
+        V = sector.embedding.project(V)
+        self._solved_V, self._rich_V = sector.pencil.entries_of(V), sector.enriched.entries_of(V)
+        self.V = sector.enriched.pattern.filled(self._rich_V)
+        self.K = sector.enriched.pattern.filled(sector.enriched.H.data - self._rich_V)
         self.basis = np.empty((len(sector.enriched), 0))
         self.counts: dict[int, int] = {}  # the number of levels under the ceiling at each anchor
-        self._solved_V, self._rich_V = (p.entries_of(self.V) for p in (sector.pencil, sector.enriched))
         sector.pencil.perturb((factors[0] - 1) * self._solved_V)
         self.bottom = sector.pencil.find_bottom(-factors[0] / 2) if factors[0] < 0 else 0.0
         sector.pencil.perturb((factors[-1] - 1) * self._solved_V)
 
     def add_anchors(self, indices: Iterable[int], ceiling: float) -> None:
         """Solve in full at these couplings, and add what is new in their states to the basis."""
-        pencil, M = self.sector.pencil, self.sector.enriched.M
+        pencil, M, residual = self.sector.pencil, self.sector.enriched.M, lanczos_residual(self.rtol)
         for i in indices:
-            if self.counts and not self.V.count_nonzero():  # these states vanish on the barriers
+            if self.counts and not self._rich_V.any():  # these states vanish on the barriers
                 return
             pencil.perturb((self.factors[i] - 1) * self._solved_V)
-            self.counts[i] = pencil.count_below(ceiling)
-            states = eigenvectors_between(pencil, self.bottom, ceiling, range(self.counts[i]))
+            self.counts[i] = n = pencil.count_below(ceiling)
+            states = eigenvectors_between(pencil, self.bottom, ceiling, range(n), residual)
             new = self.sector.padded(states)
             for _ in range(2):
                 new -= self.basis @ (self.basis.T @ (M @ new))
                 norms, directions = np.linalg.eigh(new.T @ (M @ new))
-                new = new @ (directions[:, norms > NEGLIGIBLE] / np.sqrt(norms[norms > NEGLIGIBLE]))
+                new = new @ (directions[:, norms > residual**2] / np.sqrt(norms[norms > residual**2]))
             self.basis = np.hstack([self.basis, new])
 
     def levels(self, todo: np.ndarray, ceiling: float) -> tuple[np.ndarray, ...]:
@@ -54,24 +55,32 @@ class ReducedBasis:
         There is a column for each level under the ceiling at the first coupling. Where a level has
         left, its energy is inf.
         """
-        sector, Z, shape = self.sector, self.basis, (len(todo), self.counts[0])
+        sector, Z, n = self.sector, self.basis, self.counts[0]
         images = np.hstack([self.K @ Z, self.V @ Z, sector.enriched.M @ Z])
         K, V, _ = np.split(Z.T @ images, 3, axis=1)
-        values, vectors = np.linalg.eigh(K + self.factors[todo, None, None] * V)
-        energies, spent = np.full(shape, np.inf), np.zeros((*shape, sector.blame.shape[0]))
+        c = self.factors[todo, None, None]
+        values, vectors = np.linalg.eigh(K + c * V)
+        energies, y = values[:, :n], vectors[:, :, :n]
+        # Every residual is Q times a short vector, in which the large terms have already cancelled.
+        Q, R = linalg.qr(images, mode="economic", check_finite=False)
+        residuals = R @ np.concatenate([y, c * y, -energies[:, None] * y], axis=1)
+
+        spent = np.zeros((len(todo), n, sector.n_sources))
         anchors = np.sort(list(self.counts))
         below = anchors[np.searchsorted(anchors, todo, side="right") - 1]
-        for anchor in np.unique(below):
-            rows, n = np.flatnonzero(below == anchor), self.counts[anchor]
-            if not n:
-                continue
-            c, E, y = self.factors[todo[rows], None, None], values[rows, :n], vectors[rows, :, :n]
-            weights = np.hstack(np.concatenate([y, c * y, -E[:, None] * y], axis=1))
-            # H - E·M is at least the anchor's H - ceiling·M, whose inverse so errs on the safe side.
-            sector.enriched.perturb((self.factors[anchor] - 1) * self._rich_V)
+        # H - E·M is at least H - ceiling·M at a lower anchor, whose inverse so errs on the safe
+        # side. One anchor serves while the barrier's stiffness, c + 4k, stays within a factor of 3.
+        stiffness = self.factors[below] - self.factors[0] + 4 * np.sqrt(ceiling - self.bottom)
+        groups = np.floor(np.log(stiffness / stiffness[0]) / np.log(3))
+        for rows in (groups == group for group in np.unique(groups) if n):
+            sector.enriched.perturb((self.factors[below[rows][0]] - 1) * self._rich_V)
             sector.enriched.count_below(ceiling)
-            corrections = sector.enriched.solve_each(images) @ weights
-            by_source = sector.spent(images @ weights, corrections)
-            energies[rows, :n], spent[rows, :n] = E, by_source.reshape(len(rows), n, -1)
-        rounding = 1e-14 * abs(values).max(axis=1, initial=0, keepdims=True)
-        return energies, abs(spent.sum(axis=2)) + rounding, spent, np.full(shape[1], sector.label)
+            solved = sector.enriched.solve_each(Q)
+            for source in np.unique(sector.sources):
+                gram = Q[sector.sources == source].T @ solved[sector.sources == source]
+                spent[rows, :, source] = SAFETY * (residuals[rows] * (gram @ residuals[rows])).sum(1)
+
+        left = np.arange(n) >= np.array([[self.counts[anchor]] for anchor in below])
+        spent[left] = 0
+        errors = abs(spent.sum(axis=2)) + 1e-14 * abs(values).max(axis=1, initial=0, keepdims=True)
+        return np.where(left, np.inf, energies), errors, spent, np.full(n, sector.label)

@@ -1,6 +1,8 @@
 """The lowest levels of a billiard, to a tolerance."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -31,8 +33,6 @@ class FemSpectrum:
         The levels, a repeated one repeated. Each lies above the exact level.
     errors
         Their estimated errors, relative to max(|E|, the lowest level of the bare walls).
-    states
-        A callable `State` for each level.
     sectors
         The sector of each level, or 0 if no symmetry was used.
     symmetry
@@ -45,11 +45,16 @@ class FemSpectrum:
 
     energies: np.ndarray
     errors: np.ndarray
-    states: tuple[State, ...] = field(repr=False)
     sectors: np.ndarray
     symmetry: Symmetry
     space: Space = field(repr=False)
     n_unknowns: int
+    _unfold: Callable[[], tuple[State, ...]] = field(repr=False)
+
+    @cached_property
+    def states(self) -> tuple[State, ...]:
+        """A callable `State` for each level."""
+        return self._unfold()
 
     @property
     def n_triangles(self) -> int:
@@ -144,14 +149,14 @@ class _Request:
     def solve_on(self, order: int | None, longest: float) -> FemSpectrum:
         """Solve in a space that is set by hand."""
         grid = discretise(self.domain, self.labels, self.n_vectors, None, order, longest)
-        available = sum(sector.copies * len(sector.pencil) for sector in grid.sectors)
+        available = sum(sector.copies * sector.pencil.n_free for sector in grid.sectors)
         if available < self.n_states:
             raise ValueError(
                 f"this mesh holds only {available // self.stride} levels; give a smaller n_levels "
                 "or mesh_size, or a higher order."
             )
         ceiling = self._ceiling(grid, self.guess)
-        solved = [levels_below(sector, ceiling, self.depth, coarse=True) for sector in grid.sectors]
+        solved = [levels_below(sector, ceiling, self.depth, None) for sector in grid.sectors]
         return self._spectrum(grid, solved, *self._lowest(solved)[:2])
 
     def solve_to(self, rtol: float, order: int | None, longest: float) -> FemSpectrum:
@@ -167,7 +172,7 @@ class _Request:
             plan, resolved = plan.reaching(ceiling)
             if not resolved:
                 continue
-            solved = [levels_below(sector, ceiling, self.depth) for sector in grid.sectors]
+            solved = [levels_below(s, ceiling, self.depth, plan.budgets[0]) for s in grid.sectors]
             chosen, errors, spent, rounding = self._lowest(solved)
             if errors.max() <= rtol:
                 return self._spectrum(grid, solved, chosen, errors)
@@ -188,7 +193,7 @@ class _Request:
     def _lowest(self, solved: list[Levels]) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]:
         """The lowest states among all, their relative errors, and the parts of the worst errors."""
         energies, spent, rounding = (
-            np.concatenate([np.repeat(getattr(x, name), x.sector.copies, axis=0) for x in solved])
+            np.concatenate([np.repeat(getattr(x, name), x.copies, axis=0) for x in solved])
             for name in ("energies", "spent", "rounding")
         )
         errors, scale = abs(spent.sum(axis=1)) + rounding, np.maximum(abs(energies), self.floor)
@@ -205,19 +210,21 @@ class _Request:
     def _spectrum(
         self, grid: Discretisation, solved: list[Levels], chosen: np.ndarray, errors: np.ndarray
     ) -> FemSpectrum:
-        every = [
-            partner
-            for levels in solved
-            for state in levels.states(grid)
-            for partner in state.partners[: levels.sector.copies]
-        ]
-        states = tuple(every[i] for i in chosen)
+        energies = np.concatenate([np.repeat(x.energies, x.copies) for x in solved])
+        sectors = np.concatenate([np.full(len(x.energies) * x.copies, x.label) for x in solved])
         return FemSpectrum(
-            energies=np.array([state.energy for state in states]),
+            energies=energies[chosen] / self.domain.model.size**2,
             errors=errors,
-            states=states,
-            sectors=np.array([state.sector for state in states]),
+            sectors=sectors[chosen],
             symmetry=self.domain.symmetry,
             space=grid.space,
-            n_unknowns=max(len(sector.pencil) for sector in grid.sectors),
+            n_unknowns=max(int(sector.pencil.n_free) for sector in grid.sectors),
+            _unfold=partial(_states, solved, chosen, self.domain, grid.space, grid.kept),
         )
+
+
+def _states(
+    solved: list[Levels], chosen: np.ndarray, domain: Domain, space: Space, kept: np.ndarray
+) -> tuple[State, ...]:
+    every = [state for levels in solved for state in levels.states(domain, space, kept)]
+    return tuple(every[i] for i in chosen)

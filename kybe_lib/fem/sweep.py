@@ -72,7 +72,7 @@ def _sweep(model: Model, couplings: np.ndarray, n_levels: int, rtol: float) -> n
     floor = energy_floor(model) * model.size**2 if factors[0] < 0 else 0.0
     for _ in range(MAX_PASSES):
         grid = discretise(domain, domain.symmetry.sectors, n_levels, plan)
-        bases = [ReducedBasis(sector, grid.V, factors) for sector in grid.sectors]
+        bases = [ReducedBasis(sector, grid.V, factors, plan.budgets[0]) for sector in grid.sectors]
         slope = planning.weyl_slope(strongest, plan.energy)
         ceiling = planning.count_up_to(grid.sectors, n_levels, plan.energy, slope)
         plan, resolved = plan.reaching(ceiling)
