@@ -12,8 +12,8 @@ from kybe_lib.geometry.graph import distance_to_segments
 from kybe_lib.geometry.model import as_pairs
 
 RING_RATIO = 0.3  # of one ring's radius to the next one out
-FIRST_RING = 0.3  # of the outermost ring's radius to the room that its corner has
-WIDEST_FAN = np.radians(80)  # the widest angle between neighbours on a ring
+FIRST_RING = 0.35  # of the outermost ring's radius to the room that its corner has
+WIDEST_FAN = np.radians(95)  # the widest angle between neighbours on a ring
 FLAT = 1 / np.tan(np.radians(140))  # a triangle with a smaller cotangent is split
 
 
@@ -67,7 +67,7 @@ def _ring_radii(domain: Domain, longest: float, resolution: Resolution) -> dict[
     for index, corner in enumerate(resolution.corners):
         node = int(np.argmin(abs(graph.points - corner.point)))
         reach = room[node] * scales
-        affordable = np.maximum(resolution.wave_orders(reach), 1 + 3 * corner.exponent)
+        affordable = np.maximum(resolution.wave_orders(reach), 1 + 4 * corner.exponent)
         enough = resolution.apex_orders(index, reach) <= affordable
         angles = graph.rays(node)[1]
         narrowest = np.diff(angles, append=angles[0] + 2 * np.pi).min()

@@ -15,7 +15,7 @@ from kybe_lib.fem.corners import Corner
 from kybe_lib.geometry.graph import distance_to_segments
 
 # Prefactors of the three error laws, fitted to measured errors on random billiards.
-WAVE, NEAR_CORNER, AT_CORNER = 0.1, 0.25, 0.05
+WAVE, NEAR_CORNER, AT_CORNER = 0.1, 0.05, 0.05
 PREFERRED_ORDER = 20
 
 _ORDERS = np.arange(1, MAX_ORDER + 2)[:, None]

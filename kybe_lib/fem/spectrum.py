@@ -128,7 +128,9 @@ def fem_spectrum(
 
 def energy_floor(model: Model) -> float:
     """The lowest level of the bare walls, which errors are relative to when a level is lower."""
-    return float(fem_spectrum(Model(model.walls), 1, 1e-3).energies[0])
+    domain = planning.symmetric_domain(Model(model.walls), 1e-3)
+    trivial = 1 if len(domain.symmetry) > 1 else None  # a ground state has no nodes
+    return float(_Request(domain, 1, trivial).solve_to(1e-3, None, np.inf).energies[0])
 
 
 class _Request:
@@ -162,7 +164,7 @@ class _Request:
     def solve_to(self, rtol: float, order: int | None, longest: float) -> FemSpectrum:
         """Design a space, solve, measure the error, and redesign until it is small enough."""
         plan = planning.first_resolution(self.domain, self.guess, rtol, order=order)
-        if self.share < 1 and self.n_states <= 8 * self.stride and not order:
+        if self.share < 1 and self.n_states <= 8 * self.stride and rtol < 1e-6 and not order:
             # A few states of one sector cost little, and `bethe_fit` is sharper for spare digits.
             plan.budgets[0] = min(plan.budgets[0], SPARE_DIGITS)
         errors = np.array([np.inf])
