@@ -57,51 +57,48 @@ def _jacobi(n_terms: int, alpha: int, y: np.ndarray) -> list[np.ndarray]:
 
 @dataclass(frozen=True)
 class ReferenceMatrices:
-    """The nonzero entries of the element matrices, sorted so that each order takes a prefix.
+    """The nonzero entries of one order's element matrices, row by row.
 
     Attributes
     ----------
-    rows, columns
+    columns, row_lengths
         Where the entries stand.
-    mass
-        The mass matrix of a triangle of unit area.
-    stiffness
-        Shape (3, n). A triangle's kinetic matrix is their sum, weighted by half the cotangent of
-        the angle at each vertex.
-    prefix
-        ``prefix[p]`` entries belong to order p.
-    edge_mass
-        The dense mass matrix of an edge of unit length: its two hats, then degrees 2, 3, ...
+    entries
+        Shape (4, n). The last row is the mass matrix of a triangle of unit area. Its kinetic matrix
+        is the sum of the first three, weighted by half the cotangent of the angle at each vertex.
     """
 
-    rows: np.ndarray
     columns: np.ndarray
-    mass: np.ndarray
-    stiffness: np.ndarray
-    prefix: np.ndarray
-    edge_mass: np.ndarray
+    row_lengths: np.ndarray
+    entries: np.ndarray
 
 
 @cache
-def reference_matrices() -> ReferenceMatrices:
-    """Integrate the products of all basis functions, and of their derivatives along the edges."""
+def reference_matrices(order: int) -> ReferenceMatrices:
+    """The element matrices of one order, which are a corner of those of the highest."""
+    matrices = triangle_integrals()[:, : count(order), : count(order)]
+    rows, columns = np.nonzero(matrices.any(axis=0))
+    return ReferenceMatrices(columns.astype(np.int32), np.bincount(rows), matrices[:, rows, columns])
+
+
+@cache
+def triangle_integrals() -> np.ndarray:
+    """The mean products of the basis functions' derivatives along each edge, then of themselves."""
     order = MAX_ORDER + ENRICHMENT
     points, weights = triangle_rule(order + 1)
     # A tiny imaginary step differentiates a polynomial to full precision.
     steps = [(np.eye(3)[b] - np.eye(3)[a])[:, None] * 1e-30j for a, b in EDGES]
-    tables = [evaluate(order, points)] + [evaluate(order, points + s).imag * 1e30 for s in steps]
-    matrices = np.array([_gram(table, weights) for table in tables])
-    rows, columns = np.nonzero(matrices.any(axis=0))
-    last = np.maximum(rows, columns)
-    by_degree = np.argsort(last, kind="stable")
-    rows, columns = rows[by_degree], columns[by_degree]
-    prefix = np.searchsorted(last[by_degree], count(np.arange(order + 1)))
+    tables = [evaluate(order, points + step).imag * 1e30 for step in steps]
+    return np.array([_gram(table, weights) for table in [*tables, evaluate(order, points)]])
 
-    x, x_weights = np.polynomial.legendre.leggauss(order + 1)
+
+@cache
+def edge_mass() -> np.ndarray:
+    """The mass matrix of an edge of unit length: its two hats, then degrees 2, 3, and so on."""
+    order = MAX_ORDER + ENRICHMENT
+    x, weights = np.polynomial.legendre.leggauss(order + 1)
     hats = [(1 - x) / 2, (1 + x) / 2]
-    edge_mass = _gram(np.array(hats + _edge_functions(order, *hats)[2:]), x_weights / 2)
-    entries = matrices[:, rows, columns]
-    return ReferenceMatrices(rows, columns, entries[0], entries[1:], prefix, edge_mass)
+    return _gram(np.array(hats + _edge_functions(order, *hats)[2:]), weights / 2)
 
 
 def _gram(table: np.ndarray, weights: np.ndarray) -> np.ndarray:

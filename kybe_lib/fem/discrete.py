@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from kybe_lib.fem import basis
+from kybe_lib.fem.assembly import Unassembled
 from kybe_lib.fem.domain import Domain
 from kybe_lib.fem.embedding import Embedding, on_odd_mirrors, sector_embedding
 from kybe_lib.fem.limits import require_size
@@ -65,7 +66,7 @@ class Discretisation:
     domain: Domain
     space: Space
     kept: np.ndarray  # where the space's unknowns stand in the enriched space
-    V: sparse.csr_array  # the potential in the enriched space
+    V: Unassembled  # the potential in the enriched space
     sectors: list[Sector]
 
 
@@ -108,7 +109,7 @@ def discretise(
     @cache
     def projected(label: int) -> tuple[Embedding, list[tuple[Pattern, np.ndarray]]]:
         embedding = sector_embedding(domain, rich, label, extra)
-        A, n = embedding.project(both), np.count_nonzero(~extra[embedding.origins])
+        A, n = both.assemble(embedding.partners), np.count_nonzero(~extra[embedding.origins])
         return embedding, [entries(A[:n, :n]), entries(A)]
 
     def sector(label: int) -> Sector:

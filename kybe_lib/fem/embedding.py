@@ -25,11 +25,6 @@ class Embedding:
     partners: list[sparse.csr_array]
     origins: np.ndarray
 
-    def project(self, A: sparse.csr_array) -> sparse.csr_array:
-        """The matrix of a quadratic form, summed over the partners."""
-        first, *others = (P.T.tocsr() @ (A @ P) for P in self.partners)
-        return sum(others, first)
-
 
 def sector_embedding(domain: Domain, space: Space, sector: int, late: np.ndarray) -> Embedding:
     """Impose the walls and the sector. The unknowns marked `late` are numbered after the rest.
@@ -66,8 +61,9 @@ def sector_embedding(domain: Domain, space: Space, sector: int, late: np.ndarray
     twin[near], sign[near] = far, signs
     copied = np.flatnonzero(sign[origins])
     turned = sign[origins[copied], None] * entries[copied] @ matrices[1 % len(matrices)].T
-    rows = np.append(origins, twin[origins[copied]])
-    columns, shape = np.append(np.arange(len(origins)), copied), (len(space), len(origins))
+    rows = np.append(origins, twin[origins[copied]]).astype(np.int32)
+    columns = np.append(np.arange(len(origins)), copied).astype(np.int32)
+    shape = len(space), len(origins)
     partners = [
         sparse.csr_array((e[e != 0], (rows[e != 0], columns[e != 0])), shape)
         for e in np.vstack([entries, turned]).T

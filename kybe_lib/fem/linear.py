@@ -51,13 +51,14 @@ def linear_elements(model: Model, mesh_size: float) -> LinearElements:
     domain = fundamental_domain(model, None)
     mesh = generate_mesh(domain, min(arguments.positive("mesh_size", mesh_size) / model.size, 2))
     space = space_with_orders(mesh, np.ones(len(mesh.triangles), int), np.empty((2, 0), int))
-    couplings, both = domain.graph.couplings[mesh.parents], space.kinetic_and_mass()
+    couplings, every = domain.graph.couplings[mesh.parents], [sparse.eye_array(len(space)).tocsr()]
+    both = space.kinetic_and_mass().assemble(every)
     return LinearElements(
         as_pairs(model.from_unit(mesh.points)),
         mesh.triangles,
         mesh.segments[np.isfinite(couplings)],
         np.setdiff1d(np.arange(len(space)), mesh.segments[np.isinf(couplings)]),
         both.real.copy(),
-        space.potential(couplings),
+        space.potential(couplings).assemble(every),
         both.imag * model.size**2,
     )

@@ -8,8 +8,9 @@ below a ceiling than at the lower anchor. All of those are followed, so none is 
 from collections.abc import Iterable
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import linalg
 
+from kybe_lib.fem.assembly import Unassembled
 from kybe_lib.fem.discrete import SAFETY, Sector
 from kybe_lib.fem.eigen import eigenvectors_between
 from kybe_lib.fem.levels import lanczos_residual
@@ -21,10 +22,10 @@ class ReducedBasis:
     The sector's pencil is left at the largest factor.
     """
 
-    def __init__(self, sector: Sector, V: sparse.csr_array, factors: np.ndarray, rtol: float) -> None:
+    def __init__(self, sector: Sector, V: Unassembled, factors: np.ndarray, rtol: float) -> None:
         self.sector, self.factors, self.rtol = sector, factors, rtol
-        V = sector.embedding.project(V)
-        self._solved_V, self._rich_V = sector.pencil.entries_of(V), sector.enriched.entries_of(V)
+        matrix = V.assemble(sector.embedding.partners)
+        self._solved_V, self._rich_V = (p.entries_of(matrix) for p in (sector.pencil, sector.enriched))
         self.V = sector.enriched.pattern.filled(self._rich_V)
         self.K = sector.enriched.pattern.filled(sector.enriched.H.data - self._rich_V)
         self.basis = np.empty((len(sector.enriched), 0))

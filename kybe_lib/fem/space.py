@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
 from kybe_lib.fem import basis
+from kybe_lib.fem.assembly import Blocks, Unassembled
 from kybe_lib.fem.mesh import Mesh
 
 
@@ -68,41 +68,35 @@ class Space:
         inner = self._edge_unknowns(edges, int(self.orders.max()))
         return np.column_stack([self.mesh.edges[edges], inner])
 
-    def kinetic_and_mass(self) -> sparse.csr_array:
+    def kinetic_and_mass(self) -> Unassembled:
         """The paper's matrices K and M, as K + iM, before any wall is imposed."""
-        reference = basis.reference_matrices()
-        rows, columns, kinetic, mass = [], [], [], []
-        for order in np.unique(self.orders):
-            group, n = np.flatnonzero(self.orders == order), reference.prefix[order]
-            unknowns = self.triangle_unknowns[group]
-            i, j = unknowns[:, reference.rows[:n]], unknowns[:, reference.columns[:n]]
-            used = (i >= 0) & (j >= 0)
-            rows.append(i[used])
-            columns.append(j[used])
-            kinetic.append((self.mesh.cotangents[group] / 2 @ reference.stiffness[:, :n])[used])
-            mass.append(np.outer(self.mesh.areas[group], reference.mass[:n])[used])
-        where, shape = (np.concatenate(rows), np.concatenate(columns)), (len(self), len(self))
-        return sparse.csr_array((np.concatenate(kinetic) + 1j * np.concatenate(mass), where), shape)
+        weights = np.column_stack([self.mesh.cotangents / 2, self.mesh.areas])
+        groups = []
+        for order in np.unique(self.orders).tolist():
+            reference, chosen = basis.reference_matrices(order), self.orders == order
+            entries = np.empty((chosen.sum(), len(reference.columns)), complex)
+            entries.real = weights[chosen, :3] @ reference.entries[:3]
+            entries.imag = weights[chosen, 3:] * reference.entries[3]
+            unknowns = self.triangle_unknowns[chosen, : len(reference.row_lengths)]
+            groups.append(Blocks(unknowns, reference.columns, reference.row_lengths, entries))
+        return Unassembled(groups, len(self))
 
-    def integrals(self) -> np.ndarray:
-        """The integral of each basis function. The three hats of a triangle add up to 1."""
-        reference, unknowns = basis.reference_matrices(), self.triangle_unknowns
-        hats = (reference.rows < 3) & (reference.columns < unknowns.shape[1])
-        shares = np.outer(self.mesh.areas, reference.mass[hats])
-        places = unknowns[:, reference.columns[hats]] + 1
-        return np.bincount(places.ravel(), shares.ravel(), len(self) + 1)[1:]
-
-    def potential(self, couplings: np.ndarray) -> sparse.csr_array:
+    def potential(self, couplings: np.ndarray) -> Unassembled:
         """The paper's matrix V, for one coupling a segment. Hard segments add nothing."""
         soft = np.isfinite(couplings) & (couplings != 0)
         unknowns = self.segment_unknowns[soft]
         lengths = abs(np.diff(self.mesh.points[unknowns[:, :2]])[:, 0])
-        edge_mass = basis.reference_matrices().edge_mass[: unknowns.shape[1], : unknowns.shape[1]]
-        rows, columns = np.nonzero(edge_mass)
-        i, j = unknowns[:, rows], unknowns[:, columns]
-        used = (i >= 0) & (j >= 0)
-        values = np.outer(couplings[soft] * lengths, edge_mass[rows, columns])
-        return sparse.csr_array((values[used], (i[used], j[used])), (len(self), len(self)))
+        mass = basis.edge_mass()[: unknowns.shape[1], : unknowns.shape[1]]
+        rows, columns = np.nonzero(mass)
+        entries = np.outer(couplings[soft] * lengths, mass[rows, columns])
+        return Unassembled([Blocks(unknowns, columns, np.bincount(rows), entries)], len(self))
+
+    def integrals(self) -> np.ndarray:
+        """The integral of each basis function. The three hats of a triangle add up to 1."""
+        unknowns = self.triangle_unknowns
+        means = basis.triangle_integrals()[3, :3, : unknowns.shape[1]].sum(axis=0)
+        shares = np.outer(self.mesh.areas, means)
+        return np.bincount(unknowns.ravel() + 1, shares.ravel(), len(self) + 1)[1:]
 
     def _edge_unknowns(self, edges: np.ndarray, top: int) -> np.ndarray:
         unknowns = self._starts[edges, None] + np.arange(top - 1)
