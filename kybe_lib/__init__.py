@@ -1,15 +1,33 @@
-"""Finite elements, Bethe roots and KYBE checks for billiards with delta barriers."""
+"""Finite elements, Bethe roots and KYBE checks for billiards with delta barriers.
 
+Importing the package loads no plotting library and nothing of Jupyter.
+"""
+
+from kybe_lib.algebra.kybe import kybe_residual, loop_residual
+from kybe_lib.bethe.spectrum import BetheSpectrum, bethe_level, bethe_spectrum
+from kybe_lib.bethe.waves import BetheState
 from kybe_lib.dihedral import Dihedral
 from kybe_lib.fem.limits import AccuracyError
 from kybe_lib.fem.spectrum import FemSpectrum, fem_spectrum
 from kybe_lib.fem.states import State
+from kybe_lib.fem.sweep import CouplingSweep, coupling_sweep
 from kybe_lib.geometry.catalogue import diagonal_box, kaleidoscope, lqzc, two_particles
 from kybe_lib.geometry.model import Barrier, Model
 from kybe_lib.geometry.symmetry import Symmetry, find_symmetry
-from kybe_lib.bethe.spectrum import BetheSpectrum, bethe_level, bethe_spectrum
-from kybe_lib.fem.sweep import CouplingSweep, coupling_sweep
-from kybe_lib.algebra.kybe import kybe_residual, loop_residual
+from kybe_lib.geometry.weyl import weyl_count
 from kybe_lib.solvability.fit import BetheFit, bethe_fit
 from kybe_lib.solvability.mirrors import OutOfScope, mirror_order
-from kybe_lib.solvability.sections import SectionSpectrum, find_sections, singular_value_map
+from kybe_lib.solvability.sections import (
+    Section,
+    SectionSpectrum,
+    find_sections,
+    singular_value_map,
+)
+
+__all__ = [
+    "AccuracyError", "Barrier", "BetheFit", "BetheSpectrum", "BetheState", "CouplingSweep",
+    "Dihedral", "FemSpectrum", "Model", "OutOfScope", "Section", "SectionSpectrum", "State",
+    "Symmetry", "bethe_fit", "bethe_level", "bethe_spectrum", "coupling_sweep", "diagonal_box",
+    "fem_spectrum", "find_sections", "find_symmetry", "kaleidoscope", "kybe_residual",
+    "loop_residual", "lqzc", "mirror_order", "singular_value_map", "two_particles", "weyl_count",
+]  # fmt: skip

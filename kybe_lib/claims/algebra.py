@@ -102,7 +102,7 @@ def _identities(least_end: int) -> Measurement:
     return agree("relative size of the sums, N = 6", sums)
 
 
-CLAIMS = [
+KYBE_CLAIMS = [
     Claim("Section 4.3", "", "The walk round the centre closes.", "the-loop", _loop),
     Claim("Eq. (42)", "eqKYBE", "The KYBE, at complex $\\theta$ and $z$.", "the-loop",
           lambda: agree("residual", [kybe_residual(n, THETA, Z) for n in range(2, 22, 2)])),
@@ -120,6 +120,8 @@ CLAIMS = [
           lambda: _chiral(chiral_operator),
           Erratum("$P$ is the backward identity", "its entries alternate in sign; the argument stands",
                   lambda: _chiral(lambda n: np.eye(n)[::-1]))),
+]
+ALGEBRA_CLAIMS = [
     Claim("Eqs. (47), (48)", "eqTLambda eqKYBE2", r"$T^N = I$, $\Lambda^2 = 0$ and $(T\Lambda)^N = 0$.",
           "nilpotency", _generators),
     Claim("Conjecture", "", r"Words with $M \ge N/2$ vanish. It is proved here.", "nilpotency", _conjecture,

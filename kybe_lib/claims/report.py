@@ -5,10 +5,23 @@ from collections.abc import Sequence
 from IPython.display import Markdown
 
 from kybe_lib.claims import algebra, elements, kaleidoscope, lqzc, rules
-from kybe_lib.claims.claim import Finding, Measurement
+from kybe_lib.claims.claim import Claim, Finding, Measurement
 from kybe_lib.notebook import readable, table
 
-CLAIMS = [*rules.CLAIMS, *lqzc.CLAIMS, *kaleidoscope.CLAIMS, *algebra.CLAIMS, *elements.CLAIMS]
+BY_SECTION = {
+    2: rules.CLAIMS,
+    3: lqzc.CLAIMS,
+    4: kaleidoscope.CLAIMS + algebra.KYBE_CLAIMS,
+    5: algebra.ALGEBRA_CLAIMS,
+    6: elements.CLAIMS,
+}
+
+
+def claims_of(section: int = 0) -> list[Claim]:
+    """The claims of one section, with 6 for the appendix, or of all for 0."""
+    if section not in (0, *BY_SECTION):
+        raise ValueError(f"section must be 0 or one of {list(BY_SECTION)}, not {section!r}.")
+    return [claim for n, claims in BY_SECTION.items() if section in (0, n) for claim in claims]
 
 
 def verdict_table(findings: Sequence[Finding]) -> Markdown:

@@ -35,7 +35,7 @@ def _plain_markdown(text: str, numbers: dict[str, int]) -> str:
     text = re.sub(r"\{eq\}`([\w-]+)`", lambda match: f"({numbers[match[1]]})", text)
     text = re.sub(r"\{glue:text\}(`\w+`)", r"\1", text)
     text = re.sub(r"\{cite\}`([^`]+)`", r"[\1]", text)
-    text = re.sub(r"\[([^\]]+)\]\((?:#[\w-]+|(?:guide/[\w-]+|references)\.md)\)", r"\1", text)
+    text = re.sub(r"\[([^\]]+)\]\((?:#[\w-]+|(?:guide|examples)/[\w.-]+)\)", r"\1", text)
     text = re.sub(r"\]\(([\w-]+)\.md\)", r"](\1.ipynb)", text)
     while DIRECTIVE.search(text):
         text = DIRECTIVE.sub(_directive, text)

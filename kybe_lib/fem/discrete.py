@@ -83,14 +83,18 @@ def discretise(
         longest = min(longest, resolution.longest_edge)
     mesh = generate_mesh(domain, min(longest, 2.0), resolution)
     orders, culprits = np.full(len(mesh.triangles), order or 1), np.zeros(len(mesh.triangles), int)
+    enrichment = np.full_like(orders, 1 if order == 1 else basis.ENRICHMENT)
     if resolution:
         needs = resolution.orders(mesh.points[mesh.edges])[:, mesh.triangle_edges].max(axis=2)
         culprits = resolution.culprits(mesh.corners, needs)
         orders = np.maximum(orders, np.ceil(needs.max(axis=0)).astype(int))
-    space = space_with_orders(mesh, orders, twin_segments(domain, mesh))
+        # Away from the corners the error falls steeply with the order, and one more shows it.
+        enrichment[~resolution.touching(mesh.corners).any(axis=0)] = 1
+    twins = twin_segments(domain, mesh)
+    space = space_with_orders(mesh, orders, twins)
     require_size(len(space), n_levels)
 
-    rich = space.enriched(1 if order == 1 else basis.ENRICHMENT)
+    rich = space_with_orders(mesh, orders + enrichment, twins)
     kept = space.position_in(rich)
     V = rich.potential(domain.graph.couplings[mesh.parents])
     both = rich.kinetic_and_mass() + V

@@ -71,9 +71,12 @@ class Resolution:
 
     def culprits(self, vertices: np.ndarray, needs: np.ndarray) -> np.ndarray:
         """The source to blame for each triangle's error: a corner of it, else the neediest."""
+        return np.argmax(needs + MAX_ORDER * self.touching(vertices), axis=0)
+
+    def touching(self, vertices: np.ndarray) -> np.ndarray:
+        """Whether each source is a vertex of each triangle: shape (sources, triangles)."""
         points = np.array([np.inf] + [corner.point for corner in self.corners])
-        touches = (abs(vertices - points[:, None, None]) < 1e-13).any(axis=2)
-        return np.argmax(needs + MAX_ORDER * touches, axis=0)
+        return (abs(vertices - points[:, None, None]) < 1e-13).any(axis=2)
 
     def apex_orders(self, index: int, lengths: np.ndarray) -> np.ndarray:
         """The order needed by edges that end at a corner. Order p resolves down to about h/p²."""

@@ -37,10 +37,6 @@ class Space:
     def __len__(self) -> int:
         return int(self._starts[-1])
 
-    def enriched(self, extra: int) -> "Space":
-        """The space that is `extra` orders higher everywhere."""
-        return Space(self.mesh, self.orders + extra, self.edge_orders + extra)
-
     def position_in(self, richer: "Space") -> np.ndarray:
         """The number that each unknown has in a space of higher order."""
         shifts = np.repeat((richer._starts - self._starts)[:-1], np.diff(self._starts))

@@ -129,6 +129,7 @@ def weyl(energies: np.ndarray, smooth: np.ndarray, is_brick: np.ndarray) -> Figu
     """The count of levels minus Weyl's law, with and without the brick modes."""
     figure, ax = style.panels(height=3.0)
     counts = np.arange(len(energies)) + 0.5
+    energies = np.where(energies > 10, energies, np.nan)  # bound states are off a log scale
     ax.plot(energies, counts - smooth, lw=0.5, label="all three families")
     ax.plot(energies, counts - np.cumsum(is_brick) - smooth, lw=1, color=style.RED, label="no brick modes")
     ax.set(xscale="log", xlabel="EL²", ylabel="levels counted − Weyl's law", ylim=(-60, 40))

@@ -42,7 +42,7 @@ class RuleSystem:
         if bulging or (self.left == self.right).any():
             raise OutOfScope(
                 "a cell between the walls and barriers is not convex: a corner points inward or a "
-                "barrier ends inside. A state is singular there, which no sum of plane waves is."
+                "barrier ends inside. Most states are singular there, as plane waves never are."
             )
         if len(self.cells) * len(self.group) > MAX_AMPLITUDES:
             raise OutOfScope(

@@ -1,0 +1,41 @@
+title: The Kaleidoscope Yang-Baxter Equation
+author: the kybe-lib developers, independently of the paper's authors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [.venv, _build, tests, kybe-notebooks, README.md]
+bibtex_bibfiles:
+  - book/references.bib
+
+execute:
+  execute_notebooks: force
+  timeout: 900
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [colon_fence, dollarmath]
+
+launch_buttons:
+  binderhub_url: ""
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx-mathjax-offline
+    - sphinx_proof
+    - kybe_lib.edition.site
+  config:
+    language: en
+    nb_execution_raise_on_error: true
+    nb_execution_in_temp: true
+    nb_render_markdown_format: myst
+    nb_code_prompt_show: Show the code and its result
+    nb_code_prompt_hide: Hide
+    math_numfig: false
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    napoleon_use_ivar: true
+    html_theme_options:
+      navbar_persistent: []
+      home_page_in_toc: true
+      use_download_button: true

@@ -1,0 +1,26 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: The paper
+    chapters:
+      - file: book/introduction
+      - file: book/three-rules
+      - file: book/lqzc
+      - file: book/kaleidoscope
+      - file: book/kybe
+      - file: book/algebra
+      - file: book/conclusion
+      - file: book/fem
+  - caption: Beyond it
+    chapters:
+      - file: book/your-billiard
+      - file: book/notation
+      - file: book/references
+  - caption: Guide
+    chapters:
+      - file: book/guide/running
+      - file: book/guide/parameters
+      - file: book/guide/limits
+      - file: book/guide/performance
+      - file: book/guide/architecture
+      - file: book/guide/api
