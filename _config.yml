@@ -7,12 +7,15 @@ bibtex_bibfiles:
   - book/references.bib
 
 execute:
-  execute_notebooks: force
+  execute_notebooks: force  # `kybe build` runs them itself, in parallel, and hands them over
   timeout: 900
   stderr_output: error
 
 parse:
   myst_enable_extensions: [colon_fence, dollarmath]
+
+latex:
+  use_jupyterbook_latex: false
 
 launch_buttons:
   binderhub_url: ""
@@ -26,7 +29,7 @@ sphinx:
     - kybe_lib.edition.site
   config:
     language: en
-    nb_execution_raise_on_error: true
+    nb_execution_show_tb: true
     nb_execution_in_temp: true
     nb_render_markdown_format: myst
     nb_code_prompt_show: Show the code and its result

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from kybe_lib.edition import MODE, RESULTS_KEY
 from kybe_lib.edition.results import plain
 
+GLUE = "application/papermill.record/"
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -37,10 +38,9 @@ def quote(**values: object) -> None:
     if os.environ.get(MODE) != "site":
         display(Markdown("; ".join(f"`{k}` = {readable(v)}" for k, v in values.items())))
         return
-    from myst_nb import glue
-
-    for name, value in values.items():
-        glue(name, readable(value), display=False)
+    for name, value in values.items():  # the output of myst_nb.glue, whose import takes seconds
+        metadata = {"scrapbook": {"name": name, "mime_prefix": GLUE}}
+        display({GLUE + "text/plain": readable(value)}, metadata=metadata, raw=True)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], digits: int = 3) -> Markdown:

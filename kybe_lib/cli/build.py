@@ -5,38 +5,75 @@ import os
 import shutil
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 
+import jupytext
 from jupyter_book.sphinx import build_sphinx
+from jupyter_cache import get_cache
+from jupyter_cache.base import CacheBundleIn
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError
+from tqdm import tqdm
 
-from kybe_lib.edition.chapters import source_root
+from kybe_lib.edition.chapters import chapters, source_root
+from kybe_lib.edition.execute import QUIET_KERNEL, kernel_environment
 
 
 def command(options: argparse.Namespace) -> int:
     """Build in a scratch folder, so that a failure leaves an earlier site as it was."""
-    root, out = source_root(), options.out
+    out = options.out
     out.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name).resolve()
-        # With book/ as the root, its index.md is the site's front page and not a redirect.
-        source = shutil.copytree(root / "book", scratch / "source")
-        for settings in ("_config.yml", "_toc.yml"):
-            text = (root / settings).read_text(encoding="utf-8")
-            (source / settings).write_text(text.replace(" book/", " "), encoding="utf-8")
-        status = build_sphinx(
-            source,
-            scratch / "html",
-            path_config=str(source / "_config.yml"),
-            confoverrides={"external_toc_path": str(source / "_toc.yml")},
-            noconfig=True,
-            warningiserror=True,
-            keep_going=True,
-            quiet=True,
-            jobs=os.cpu_count() if sys.platform == "linux" else None,
-        )
-        if status != 0:
+        if not (_execute_chapters(scratch / "cache") and _write_site(scratch)):
             print(f"kybe build: the book was not built, and {out} is unchanged.", file=sys.stderr)
             return 1
         shutil.copytree(scratch / "html", out, dirs_exist_ok=True)
     print(f"The book is at {(out / 'index.html').resolve()}")
     return 0
+
+
+def _execute_chapters(cache_folder: Path) -> bool:
+    """Run the chapters side by side, which Sphinx cannot, into a new cache for it to read."""
+    os.environ.update(kernel_environment("site"))
+    cache, succeeded = get_cache(cache_folder), True
+    longest_first = sorted(chapters().items(), key=lambda item: -len(item[1]))
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        running = {}
+        for name, source in longest_first:
+            client = NotebookClient(jupytext.reads(source, "md:myst"), extra_arguments=[*QUIET_KERNEL])
+            running[pool.submit(client.execute)] = name
+        for future in tqdm(as_completed(running), "Executing", len(running), unit="chapter"):
+            try:
+                bundle = CacheBundleIn(future.result(), running[future])
+                cache.cache_notebook_bundle(bundle, check_validity=False)
+            except CellExecutionError as error:
+                tqdm.write(f"The chapter {running[future]} failed. {error}", file=sys.stderr)
+                succeeded = False
+    return succeeded
+
+
+def _write_site(scratch: Path) -> bool:
+    # With book/ as the root, its index.md is the site's front page and not a redirect.
+    source = shutil.copytree(source_root() / "book", scratch / "source")
+    for settings in ("_config.yml", "_toc.yml"):
+        text = (source_root() / settings).read_text(encoding="utf-8")
+        (source / settings).write_text(text.replace(" book/", " "), encoding="utf-8")
+    overrides = {
+        "external_toc_path": "_toc.yml",
+        "latex_individualpages": False,
+        "nb_execution_mode": "cache",
+        "nb_execution_cache_path": str(scratch / "cache"),
+    }
+    status = build_sphinx(
+        source,
+        scratch / "html",
+        path_config=str(source / "_config.yml"),
+        confoverrides=overrides,
+        noconfig=True,
+        warningiserror=True,
+        keep_going=True,
+        quiet=True,
+    )
+    return status == 0

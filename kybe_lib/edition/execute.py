@@ -14,6 +14,9 @@ from kybe_lib.edition import MODE, RESULTS_KEY
 from kybe_lib.edition.export import as_notebook
 from kybe_lib.edition.results import document, write_whole
 
+# Kernels run side by side and unattended, so they keep no history and print no notices.
+QUIET_KERNEL = ["--IPKernelApp.log_level=ERROR", "--HistoryManager.enabled=False"]
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -61,7 +64,7 @@ def execute(chapter: str, source: str, parameters: dict[str, Any]) -> Outcome:
                 parameters,
                 progress_bar=False,
                 request_save_on_cell_execute=False,
-                extra_arguments=["--IPKernelApp.log_level=ERROR"],
+                extra_arguments=[*QUIET_KERNEL],
             )
         except (papermill.PapermillExecutionError, RuntimeError) as error:
             cause = f"{getattr(error, 'ename', 'the kernel failed')}: {getattr(error, 'evalue', error)}"

@@ -97,7 +97,7 @@ def state_and_roots(spectrum: BetheSpectrum, level: int) -> Figure:
     figure, (left, right) = style.frame(2, height=3.2, width_ratios=[1, 2])
     state, labels = spectrum.state(level), f"({spectrum.p[level]}, {spectrum.q[level]})"
     canvas.wave(left, lqzc(spectrum.c, spectrum.L), state, f"{state.family} {labels}", samples=80)
-    _root_plane(right, f"E = {state.energy:.4f}")
+    _root_plane(right, f"cL = {spectrum.c * spectrum.L:g}:  E = {state.energy:.4f}")
     canvas.line(right, state.roots / np.pi, ls="", ms=8, colour=style.BLUE, marker="o")
     right.set(xlim=(-8, 8), ylim=(-5, 5))
     return figure

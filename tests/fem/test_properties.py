@@ -1,0 +1,35 @@
+"""A quick part of benchmarks/stress.py, and the invariances that any solver must have."""
+
+import numpy as np
+import pytest
+from support import moved, relative
+
+import kybe_lib as kb
+from benchmarks.random_models import random_model
+from benchmarks.stress import trial
+from kybe_lib.fem.spectrum import energy_floor
+
+
+@pytest.mark.parametrize("seed", [*range(16), 27, 34, 42, 44])
+def test_hard_models_meet_rtol_with_an_honest_estimate(seed):
+    result = trial(seed, rtol=1e-5)
+    assert not result.refusal and result.excess < 1
+    assert result.honesty[0] > 0.1 and result.honesty[1] < 10
+
+
+@pytest.mark.parametrize("seed", range(17, 25))
+def test_levels_ignore_rotation_translation_and_scale(seed):
+    model, random = random_model(seed)[1], np.random.default_rng(seed)
+    factor = 10 ** random.uniform(-6, 6) * np.exp(2j * np.pi * random.random())
+    other = moved(model, factor, factor * complex(*random.normal(size=2)) * 10, mirror=seed % 2)
+    first, second = (kb.fem_spectrum(m, 6, 1e-6).energies for m in (model, other))
+    assert relative(second * abs(factor) ** 2, first, energy_floor(model)) < 1e-6
+
+
+@pytest.mark.parametrize("seed", [0, 5, 15])
+def test_levels_rise_with_the_coupling(seed):
+    model = random_model(seed)[1]
+    couplings = [-15, -1, 0, 1, 1e3, 1e8, np.inf]
+    table = np.array([kb.fem_spectrum(model.with_coupling(c), 5, 1e-6).energies for c in couplings])
+    assert np.all(np.diff(table, axis=0) > -1e-6 * abs(table[1:]))
+    assert relative(table[-2], table[-1]) < 1e-5

@@ -1,0 +1,127 @@
+import pickle
+
+import numpy as np
+import pytest
+from scipy.optimize import brentq
+from support import L_SHAPE, REFERENCE, SQUARE, moved, pinwheel, relative
+
+import kybe_lib as kb
+from kybe_lib.fem import limits
+
+HEXAGON = REFERENCE["hexagon_radius1"]["energies_by_c_and_sector"]
+
+
+@pytest.mark.parametrize("c", HEXAGON)
+@pytest.mark.parametrize("sector", range(1, 7))
+def test_hexagon_sectors(c, sector):
+    spectrum = kb.fem_spectrum(kb.kaleidoscope(float(c)), 6, 1e-10, sector)
+    assert relative(spectrum.energies, HEXAGON[c][str(sector)]) < 1e-10
+    assert set(spectrum.sectors) == {sector}
+
+
+def test_published_billiards():
+    assert relative(kb.fem_spectrum(L_SHAPE, 5, 1e-10).energies, REFERENCE["l_shape"]["energies"]) < 1e-10
+    hexagon = kb.Model(kb.kaleidoscope(radius=np.sqrt(2 * np.pi / 27**0.5)).walls)
+    assert relative(kb.fem_spectrum(hexagon, 1, 1e-11).energies[0], REFERENCE["hexagon_area_pi"]["lowest"]) < 1e-11
+
+
+@pytest.mark.parametrize("sector, parity", [(1, "even"), (2, "odd")])
+def test_two_particles(sector, parity):
+    energies = kb.fem_spectrum(kb.two_particles(1, 1 / 3, 1), 3, 1e-10, sector).energies
+    assert relative(energies, REFERENCE["two_particles"][parity]) < 1e-10
+
+
+@pytest.mark.parametrize("c", [-40, 3, 1e8])
+def test_a_barrier_across_a_box_separates(c):
+    """Along x, k cot(0.3 k) + k cot(0.7 k) = -c, with k imaginary for the bound state."""
+
+    def condition(E):
+        k = np.emath.sqrt(E)
+        return (np.sin(k) / k + c * np.sin(0.3 * k) * np.sin(0.7 * k) / k**2).real
+
+    grid = np.linspace(-500.01, 900, 6000)
+    along = [brentq(condition, *grid[i : i + 2]) for i in np.flatnonzero(np.diff(np.sign(condition(grid))))]
+    exact = np.sort(np.add.outer(along, (np.pi * np.arange(1, 12)) ** 2), axis=None)[:15]
+    spectrum = kb.fem_spectrum(kb.Model(SQUARE, [kb.Barrier((0.3, 0), (0.3, 1), c)]), 15, 1e-9)
+    assert relative(spectrum.energies, exact, 2 * np.pi**2) < 1e-9
+
+
+@pytest.mark.parametrize(
+    "model",
+    [kb.kaleidoscope(), kb.kaleidoscope(np.inf), kb.kaleidoscope(-8, 5), kb.kaleidoscope(2, 8),
+     kb.kaleidoscope(0, 4), pinwheel(3), pinwheel(4, np.inf)],
+)  # fmt: skip
+def test_the_sectors_together_are_the_unreduced_spectrum(model):
+    reduced, whole = (kb.fem_spectrum(model, 24, 1e-7, use_symmetry=s) for s in (True, False))
+    assert relative(reduced.energies, whole.energies, 5) < 1e-7
+    assert not whole.sectors.any()
+    last = reduced.symmetry.sectors[-1]
+    listed = reduced.energies[reduced.sectors == last][::2]
+    assert relative(kb.fem_spectrum(model, len(listed), 1e-7, last).energies, listed, 5) < 1e-7
+
+
+def test_a_turned_hexagon_keeps_its_labels():
+    turned = kb.fem_spectrum(moved(kb.kaleidoscope(), np.exp(0.5j), 3), 2, sector=4)
+    assert relative(turned.energies, HEXAGON["1"]["4"][:2]) < 1e-8
+
+
+@pytest.mark.parametrize("length", [1e-9, 1e9])
+def test_extreme_lengths(length):
+    spectrum = kb.fem_spectrum(kb.lqzc(-10 / length, length), 5)
+    assert relative(spectrum.energies * length**2, kb.bethe_spectrum(5, -10).energies, 52) < 1e-8
+    assert np.isclose(abs(spectrum.states[0](0.2 * length, 0.3 * length)) * length, abs(kb.bethe_spectrum(1, -10).state(0)(0.2, 0.3)))
+
+
+def test_many_levels_are_found_slice_by_slice():
+    assert relative(kb.fem_spectrum(kb.lqzc(), 400, 1e-6).energies, kb.bethe_spectrum(400).energies) < 1e-6
+
+
+@pytest.mark.parametrize("order, sizes", [(1, (0.04, 0.02, 0.01)), (2, (0.08, 0.04, 0.02)), (3, (0.16, 0.08, 0.04))])
+def test_convergence_rate_and_estimate_by_hand(order, sizes):
+    spectra = [kb.fem_spectrum(kb.lqzc(), 1, order=order, mesh_size=h) for h in sizes]
+    errors = np.array([s.energies[0] for s in spectra]) / kb.bethe_spectrum(1).energies - 1
+    assert np.polyfit(np.log(sizes), np.log(errors), 1)[0] == pytest.approx(2 * order, rel=0.1)
+    assert np.all(abs(np.log10([s.errors[0] for s in spectra] / errors)) < 0.5)
+
+
+@pytest.mark.parametrize("setting", [{"order": 1}, {"order": 4}, {"mesh_size": 0.1}])
+def test_one_setting_by_hand_leaves_the_other_to_rtol(setting):
+    spectrum = kb.fem_spectrum(L_SHAPE, 2, 1e-3, **setting)
+    assert relative(spectrum.energies, REFERENCE["l_shape"]["energies"][:2]) < 1e-3
+    assert "order" not in setting or set(spectrum.space.orders) == {setting["order"]}
+
+
+def test_a_spectrum_can_be_pickled():
+    spectrum = kb.fem_spectrum(kb.lqzc(), 2)
+    assert pickle.loads(pickle.dumps(spectrum)).states[1](0.1, 0.4) == spectrum.states[1](0.1, 0.4)
+
+
+@pytest.mark.parametrize(
+    "model, options, cause",
+    [
+        (kb.lqzc(), {"n_levels": 10**9}, "n_levels.*limit"),
+        (kb.lqzc(), {"n_levels": 0}, "n_levels"),
+        (kb.lqzc(), {"order": 500}, "order.*limit"),
+        (kb.lqzc(-1e9), {}, "attraction"),
+        (kb.lqzc(), {"rtol": 1e-16}, "rtol"),
+        (kb.lqzc(), {"rtol": np.nan}, "rtol"),
+        (kb.lqzc(), {"order": 1, "mesh_size": 1e-7}, "size limit"),
+        (kb.lqzc(), {"order": 1}, "size limit"),
+        (kb.lqzc(), {"order": 1, "mesh_size": 0.1, "rtol": 1e-8}, "reach only"),
+        (kb.lqzc(), {"order": 1, "mesh_size": 5}, "holds only"),
+        (kb.lqzc(), {"sector": 5}, "C2, with no sector 5"),
+        (kb.kaleidoscope(), {"sector": 7}, "no sector 7"),
+        (kb.Model([(0, 0), (3, 0), (1, 1)]), {"sector": 1}, "no symmetry"),
+        (kb.Model([(0, 0), (1, 0), (1, 1e-7), (0, 1e-7)]), {}, "size limit"),
+        (SQUARE, {}, "must be a Model"),
+    ],
+)
+def test_impossible_requests_are_refused(model, options, cause):
+    with pytest.raises((ValueError, TypeError), match=cause):
+        kb.fem_spectrum(model, **{"n_levels": 3, **options})
+
+
+def test_a_tolerance_beyond_the_size_limit_is_an_error(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_UNKNOWNS", 500)
+    with pytest.raises(kb.AccuracyError, match="size limit"):
+        kb.fem_spectrum(L_SHAPE, 5, 1e-10)

@@ -1,0 +1,69 @@
+import numpy as np
+import pytest
+from support import L_SHAPE, SQUARE
+
+import kybe_lib as kb
+from kybe_lib.geometry.graph import planar_graph
+
+CIRCLE = [(np.cos(a), np.sin(a)) for a in np.linspace(0, 6, 500)]
+
+
+@pytest.mark.parametrize(
+    "make, cause",
+    [
+        (lambda: kb.Model([(0, 0), (1, np.nan), (0, 1)]), r"y of walls\[1\] is NaN"),
+        (lambda: kb.Model([(0, 0), (np.inf, 0), (0, 1)]), "finite"),
+        (lambda: kb.Model([(0, 0), (1, 1), (1, 0), (0, 1)]), "cross"),
+        (lambda: kb.Model([(0, 0), (2, 0), (1, 1), (2, 2), (0, 2), (1, 1)]), "touch"),
+        (lambda: kb.Model([(0, 0), (1, 1), (2, 2)]), "no area"),
+        (lambda: kb.Model([(0, 0), (1, 1), (0, 0)]), "at least 3"),
+        (lambda: kb.Model([(0, 0, 0), (1, 0, 0), (0, 1, 0)]), "pair"),
+        (lambda: kb.Model("[[0, 0]]"), "walls must be a list"),
+        (lambda: kb.Model(CIRCLE), "limit"),
+        (lambda: kb.Model(np.array(SQUARE) * 1e300), "unit of length"),
+        (lambda: kb.Model(np.array(SQUARE) + 1e13), "far from the origin"),
+        (lambda: kb.Model(SQUARE, [kb.Barrier((0.5, 0.5), (1.01, 0.5), 1)]), "outside"),
+        (lambda: kb.Model(L_SHAPE.walls, [kb.Barrier((2, 1), (1, 2), 1)]), "outside"),
+        (lambda: kb.Model(SQUARE, [{"start": (0, 0), "end": (1, 1)}]), "start, end and c"),
+        (lambda: kb.Barrier((0, 0), (0, 0), 1), "distinct"),
+        (lambda: kb.lqzc(c=np.nan), "c is NaN"),
+        (lambda: kb.lqzc(c=-np.inf), "no ground state"),
+        (lambda: kb.lqzc(c="10"), "real number"),
+        (lambda: kb.lqzc(L=0), "L must be positive"),
+        (lambda: kb.two_particles(1, -1, 1), "m2 must be positive"),
+        (lambda: kb.kaleidoscope(n_sides=2), "n_sides"),
+        (lambda: kb.kaleidoscope(n_sides=10**9), "n_sides"),
+    ],
+)
+def test_bad_models_are_refused_with_the_cause(make, cause):
+    with pytest.raises((ValueError, TypeError), match=cause):
+        make()
+
+
+@pytest.mark.parametrize(
+    "walls",
+    [
+        SQUARE[::-1],
+        [*SQUARE, SQUARE[0]],
+        [*SQUARE, (0, 2e-16)],
+        [(0, 0), (0.3, 0), (0.3, 0), (1, 0), (1, 1), (0.5, 1), (0, 1)],
+        np.array(SQUARE),
+    ],
+)
+def test_every_way_of_typing_a_square_gives_the_square(walls):
+    spectrum = kb.fem_spectrum(kb.Model(walls), 4)
+    assert spectrum.symmetry.name == "D4"
+    assert np.allclose(spectrum.energies, np.pi**2 * np.array([2, 5, 5, 8]), rtol=1e-8, atol=0)
+
+
+def test_overlapping_barriers_add_and_crossing_ones_are_split():
+    barriers = [((0, 0.5), (1, 0.5), 1), ((0.25, 0.5), (0.5, 0.5), 2), ((0.75, 0), (0.75, 1), 5)]
+    model = kb.Model(SQUARE, [kb.Barrier(*b) for b in barriers])
+    graph = planar_graph(model)
+    assert np.allclose(sorted(graph.couplings[~graph.is_wall] / model.size), [1, 1, 1, 3, 5, 5])
+    assert len(graph.cells()) == 4
+
+
+def test_a_barrier_typed_just_past_a_wall_is_clipped():
+    exact, typed = (kb.Model(SQUARE, [kb.Barrier((0, 0.3), (x, 0.3), 4)]) for x in (1, 1 + 1e-7))
+    assert np.allclose(*(kb.fem_spectrum(m, 3).energies for m in (exact, typed)), rtol=1e-8, atol=0)

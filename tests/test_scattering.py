@@ -1,0 +1,64 @@
+"""The three rules, against finite differences of the waves that they produce."""
+
+from functools import partial
+
+import numpy as np
+import pytest
+
+from kybe_lib import Dihedral
+from kybe_lib.scattering import bethe_wave, crossing, mirror, propagation, relabelling
+
+
+@pytest.fixture(params=[2, 4, 6, 8, 14])
+def case(request):
+    N, random = request.param, np.random.default_rng(request.param)
+    k0, theta, c = random.uniform(1, 5), random.uniform(0.1, 0.9) * np.pi / N, random.uniform(-9, 9)
+    return N, k0, theta, c, random.normal(size=(2 * N, 2)) @ [1, 1j]
+
+
+def at(case, amplitudes, z):
+    return bethe_wave(*case[:3], amplitudes, z.real, z.imag)
+
+
+def test_crossing_is_continuous_and_jumps_by_c(case):
+    N, k0, theta, c, A = case
+    for k in range(-1, 2 * N):
+        along = np.exp(1j * np.pi * k / N)
+        z, h = np.linspace(-2, 2, 9) * along, 1e-5j * along
+        B = crossing(N, theta, c / (2j * k0), k) @ A
+        jump = (at(case, B - A, z + h) - at(case, B - A, z - h)) / (2 * abs(h))
+        assert np.allclose(at(case, B, z), at(case, A, z), atol=1e-10)
+        assert np.allclose(jump, c * at(case, A, z), atol=1e-6)
+
+
+def test_a_wall_makes_the_wave_vanish_along_its_whole_length(case):
+    N, *_, A = case
+    for k in range(N):
+        z = np.linspace(-2, 2, 9) * np.exp(1j * np.pi * k / N)
+        assert abs(at(case, A - mirror(N, k) @ A, z)).max() < 1e-12
+        assert abs(at(case, A - mirror(N, k) @ A, z + 0.2j * z)).max() > 1e-2
+
+
+def test_only_steps_along_a_mirror_commute_with_it(case):
+    N, k0, theta, *_ = case
+    beta = partial(propagation, N, k0, theta)
+    for k in range(N):
+        x, y = np.cos(np.pi * k / N), np.sin(np.pi * k / N)
+        for matrix in (crossing(N, theta, 0.4j, k), mirror(N, k)):
+            assert np.allclose(beta((x, y)) @ matrix, matrix @ beta((x, y)))
+            assert not np.allclose(beta((-y, x)) @ matrix, matrix @ beta((-y, x)))
+
+
+def test_propagation_and_relabelling_move_the_wave(case):
+    N, k0, theta, _, A = case
+    z = np.array([0.3 + 0.1j, -1.2j])
+    assert np.allclose(at(case, propagation(N, k0, theta, (1, 2)) @ A, z), at(case, A, z + 1 + 2j))
+    for eta, matrix in enumerate(Dihedral(N).matrices):
+        image = [1, 1j] @ matrix @ [z.real, z.imag]
+        assert np.allclose(at(case, relabelling(N, eta) @ A, z), at(case, A, image))
+
+
+@pytest.mark.parametrize("theta", [0, np.pi / 3, -np.pi])
+def test_a_pole_is_refused(theta):
+    with pytest.raises(ValueError, match="theta.*pole"):
+        crossing(6, theta, 1j)
