@@ -32,12 +32,13 @@ sphinx:
     nb_execution_show_tb: true
     nb_execution_in_temp: true
     nb_render_markdown_format: myst
-    nb_code_prompt_show: Show the code and its result
+    nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide
     math_numfig: false
     autodoc_member_order: bysource
     autodoc_typehints: none
     napoleon_use_ivar: true
+    html_context: {default_mode: auto}
     html_theme_options:
       navbar_persistent: []
       home_page_in_toc: true

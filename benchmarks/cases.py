@@ -1,17 +1,12 @@
-"""The problems that are timed, and how."""
+"""The problems that are timed."""
 
-import time
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeVar
 
 import numpy as np
 
 import kybe_lib as kb
 from benchmarks.ngsolve_peer import Settings
-
-T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -50,13 +45,3 @@ CASES = [
     Case("crossed pentagon", CROSSED_PENTAGON, 30, 1e-8, 1, Settings(7, 0.2, 1, 0.12)),
 ]
 SWEEP = Case("hexagon, c = 100", kb.kaleidoscope(100.0), 20, 1e-8, 50, Settings(6, 0.25, 1, 0.2))
-
-
-def timed(work: Callable[[], T], repeats: int = 5) -> tuple[float, T]:
-    """The shortest of several runs, in seconds, and the result."""
-    seconds = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        result = work()
-        seconds.append(time.perf_counter() - start)
-    return min(seconds), result

@@ -41,7 +41,9 @@ def solve(
     for i, (a, b) in enumerate(graph.edges.tolist()):
         start, end = graph.points[[a, b]]
         probes = (start + end) / 2 + np.array([1e-7j, -1e-7j]) * (end - start)
-        left, right = shapely.contains_xy(model.outline, probes.real, probes.imag).astype(int).tolist()
+        left, right = (
+            shapely.contains_xy(model.outline, probes.real, probes.imag).astype(int).tolist()
+        )
         name = "hard" if np.isinf(graph.couplings[i]) else f"edge{i}"
         geometry.Append(["line", a, b], leftdomain=left, rightdomain=right, bc=name)
     mesh = ng.Mesh(geometry.GenerateMesh(maxh=settings.maxh))
@@ -54,7 +56,7 @@ def solve(
     mass, shifted = (ng.BilinearForm(space, symmetric=True) for _ in range(2))
     mass += ng.BFI("mass", coef=1)
     shifted += ng.BFI("laplace", coef=1)
-    for i in np.flatnonzero(np.isfinite(graph.couplings)):
+    for i in np.flatnonzero(np.isfinite(graph.couplings)).tolist():
         shifted += float(graph.couplings[i] / model.size) * u * v * ng.ds(f"edge{i}")
     mass.Assemble()
     shifted.Assemble()

@@ -26,7 +26,11 @@ def random_model(seed: int) -> tuple[str, kb.Model]:
 
 
 def _coupling(random: Random) -> float:
-    options = [-(10 ** random.uniform(0, 2)), 10 ** random.uniform(-2, 2), 10 ** random.uniform(2, 8)]
+    options = [
+        -(10 ** random.uniform(0, 2)),
+        10 ** random.uniform(-2, 2),
+        10 ** random.uniform(2, 8),
+    ]
     return float(random.choice([*options, np.inf], p=[0.3, 0.3, 0.25, 0.15]))
 
 
@@ -52,7 +56,7 @@ def _chords(random: Random, walls: np.ndarray, n: int) -> list[tuple[complex, co
 
 def _re_entrant(random: Random) -> Shape:
     walls = _star(random, 0.8)
-    return walls, _chords(random, walls, random.integers(0, 4))
+    return walls, _chords(random, walls, int(random.integers(0, 4)))
 
 
 def _thin_corner(random: Random) -> Shape:
@@ -65,12 +69,16 @@ def _thin_corner(random: Random) -> Shape:
 
 def _sliver(random: Random) -> Shape:
     walls = np.array([0, 1, random.uniform(-0.2, 1.2) + 1j * 10 ** random.uniform(-2, -1)])
-    return walls, _chords(random, walls, random.integers(0, 2))
+    return walls, _chords(random, walls, int(random.integers(0, 2)))
 
 
 def _near_miss(random: Random) -> Shape:
     gap, turn = 10 ** random.uniform(-7, -2), np.exp(2j * np.pi * random.random())
-    others = [(0.1 + 1j * gap, 0.2 + 0.4j), (-0.2 + 1j * gap, 0.4 + 1j * gap), (0.3 + gap, 0.4 + 0.2j)]
+    others = [
+        (0.1 + 1j * gap, 0.2 + 0.4j),
+        (-0.2 + 1j * gap, 0.4 + 1j * gap),
+        (0.3 + gap, 0.4 + 0.2j),
+    ]
     a, b = others[random.integers(3)]
     return 1.4 * _star(random, 0.1), [(-0.3 * turn, 0.3 * turn), (a * turn, b * turn)]
 

@@ -47,7 +47,9 @@ def trial(seed: int, rtol: float | None = None) -> Trial:
     except kb.AccuracyError as error:
         return Trial(seed, family, time.perf_counter() - start, str(error))
     seconds, finer = time.perf_counter() - start, finer_solve(model, rtol)
-    truth = abs(spectrum.energies - finer.energies) / np.maximum(abs(finer.energies), energy_floor(model))
+    truth = abs(spectrum.energies - finer.energies) / np.maximum(
+        abs(finer.energies), energy_floor(model)
+    )
     known = truth > 3 * finer.errors + 1e-12  # elsewhere the finer solve cannot tell
     ratios = np.append(spectrum.errors[known] / truth[known], [] if known.any() else [1])
     return Trial(seed, family, seconds, "", truth.max() / rtol, (ratios.min(), ratios.max()))
@@ -62,7 +64,9 @@ def against_ngsolve(seed: int) -> tuple[float, float]:
     depth = max([0] + [-barrier.c / 2 for barrier in model.barriers])
     maxh = min(0.25, 4 / (depth + 1e-9), 3 / np.sqrt(abs(ours[-1])))
     shift = ours[0] - 0.3 * (ours[-1] - ours[0])
-    coarse, fine = (solve(model, N_LEVELS, Settings(p, maxh, 12, 0.25, True), shift, 1e-9) for p in (8, 10))
+    coarse, fine = (
+        solve(model, N_LEVELS, Settings(p, maxh, 12, 0.25, True), shift, 1e-9) for p in (8, 10)
+    )
     scale = np.maximum(abs(fine), floor)
     return (abs(ours - fine) / scale).max(), (abs(coarse - fine) / scale).max()
 
@@ -83,7 +87,9 @@ def main() -> None:
     for t in broken + [t for t in trials if t.refusal]:
         print(t)
     seconds = [t.seconds for t in trials]
-    print(f"{len(trials)} models, {sum(bool(t.refusal) for t in trials)} refused, {len(broken)} broken")
+    print(
+        f"{len(trials)} models, {sum(bool(t.refusal) for t in trials)} refused, {len(broken)} wrong"
+    )
     print(f"largest true error over rtol: {max(t.excess for t in trials):.2f}")
     lowest, highest = min(t.honesty[0] for t in trials), max(t.honesty[1] for t in trials)
     print(f"estimate over true error: {lowest:.2f} to {highest:.2f}")

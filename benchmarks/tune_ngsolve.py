@@ -4,8 +4,9 @@ import itertools
 from functools import partial
 
 from benchmarks import ngsolve_peer
-from benchmarks.cases import CASES, SWEEP, Case, timed
+from benchmarks.cases import CASES, SWEEP, Case
 from benchmarks.ngsolve_peer import Settings
+from benchmarks.timing import timed
 
 MESH_SIZES = (0.25, 0.34, 0.4, 0.5, 0.7, 0.2, 0.15, 0.1)
 GRADINGS = list(itertools.product((2, 1, 3), (0.2, 0.12, 0.3), (False, True)))

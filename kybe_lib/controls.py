@@ -67,7 +67,9 @@ class Control:
             for i, name in enumerate(self.sliders):
                 if frames.get((*positions[:i], positions[i] + 1, *positions[i + 1 :])) == frame:
                     raise ValueError(f"the slider {name} moves without effect at {positions}.")
-        sources = {p: "data:image/png;base64," + base64.b64encode(f).decode() for p, f in frames.items()}
+        sources = {
+            p: "data:image/png;base64," + base64.b64encode(f).decode() for p, f in frames.items()
+        }
         inputs = "".join(
             f'<label><span>{html.escape(s.label)}</span><input type="range" min="0" '
             f'max="{len(s.values) - 1}" value="{s.start}" autocomplete="off" '
@@ -79,7 +81,8 @@ class Control:
             f'<figure class="kybe-control">{inputs}'
             f'<img src="{sources[self.start]}" alt="{description}">'
             f"<figcaption>{description}</figcaption>"
-            f'<script type="application/json">{json.dumps(list(sources.values()))}</script></figure>'
+            f'<script type="application/json">{json.dumps(list(sources.values()))}</script>'
+            "</figure>"
         )
 
     def as_widget(self) -> Any:

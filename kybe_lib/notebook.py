@@ -40,7 +40,7 @@ def quote(**values: object) -> None:
         return
     for name, value in values.items():  # the output of myst_nb.glue, whose import takes seconds
         metadata = {"scrapbook": {"name": name, "mime_prefix": GLUE}}
-        display({GLUE + "text/plain": readable(value)}, metadata=metadata, raw=True)
+        display({GLUE + "text/plain": repr(readable(value))}, metadata=metadata, raw=True)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], digits: int = 3) -> Markdown:

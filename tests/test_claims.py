@@ -45,6 +45,9 @@ def test_a_failing_check_raises(value):
 
 
 def test_an_erratum_needs_its_printed_form_to_fail():
-    assert Claim("", "", "", "", measured(0), Erratum("", "", measured(1))).judge().verdict == "corrected"
+    assert (
+        Claim("", "", "", "", measured(0), Erratum("", "", measured(1))).judge().verdict
+        == "corrected"
+    )
     with pytest.raises(AssertionError, match="printed form passes"):
         Claim("", "", "", "", measured(0), Erratum("", "", measured(0))).judge()

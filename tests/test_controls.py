@@ -22,7 +22,9 @@ def test_a_slider_without_effect_is_refused():
 
 
 def test_a_widget_recomputes_and_reports_errors():
-    slider, picture, caption = Control("A line.", line, {"slope": Slider("a", [1, 2, -1])}).as_widget().children
+    slider, picture, caption = (
+        Control("A line.", line, {"slope": Slider("a", [1, 2, -1])}).as_widget().children
+    )
     first = bytes(picture.value)
     slider.value = 1
     assert bytes(picture.value) != first

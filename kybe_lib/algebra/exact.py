@@ -76,7 +76,7 @@ def error_probability(N: int) -> float:
 
 
 def kybe_holds(N: int, seed: int = 0, factors: int | None = None, perturbed: bool = False) -> bool:
-    """Whether (T S₀)^factors = I at a random point, on a random vector. The default is N factors."""
+    """Whether (T S₀)^factors = I at a random point, on a random vector; by default N factors."""
     point = field_point(N, seed, perturbed)
     factors = N if factors is None else arguments.integer("factors", factors, 1, 2 * N)
     group, weights = Dihedral(N), point.draw(1) * point.inverse_sines()
@@ -89,7 +89,7 @@ def kybe_holds(N: int, seed: int = 0, factors: int | None = None, perturbed: boo
 def loop_closes(N: int, pattern: Sequence[int] = (0, 1), seed: int = 0) -> bool:
     """Whether the crossings of all 2N half-lines multiply to I at a random point.
 
-    Half-line k has coupling number ``pattern[k % len(pattern)]``; different numbers are independent.
+    Half-line k has coupling number ``pattern[k % len(pattern)]``; each number is drawn apart.
     """
     point, group = field_point(N, seed), Dihedral(N)
     if not len(pattern) or 2 * N % len(pattern):
@@ -171,7 +171,7 @@ def _column(polynomials: Iterable) -> np.ndarray:
 
 
 def _matrix(entries: np.ndarray, point: FieldPoint) -> nmod_mat:
-    return nmod_mat(*entries.shape, entries.ravel().tolist(), point.prime)
+    return nmod_mat(entries.tolist(), point.prime)
 
 
 def _diagonal(point: FieldPoint) -> nmod_mat:

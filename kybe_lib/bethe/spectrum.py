@@ -86,7 +86,9 @@ def bethe_level(p: int, q: int, family: str, c: float = 10.0, L: float = 1.0) ->
     allowed = ("odd", "even" if (q - p) % 3 else "brick")
     if family not in allowed:
         raise ValueError(f"family must be one of {allowed} for p = {p}, q = {q}, not {family!r}.")
-    return _solve(np.array([p]), np.array([q]), np.array([family == "odd"]), *_checked(c, L)).state(0)
+    return _solve(np.array([p]), np.array([q]), np.array([family == "odd"]), *_checked(c, L)).state(
+        0
+    )
 
 
 def _checked(c: float, L: float) -> tuple[float, float]:
@@ -94,7 +96,9 @@ def _checked(c: float, L: float) -> tuple[float, float]:
     if not SMALLEST <= L <= LARGEST:
         raise ValueError(f"L must lie between {SMALLEST:g} and {LARGEST:g}, not {L:g}.")
     if -c * L > MAX_ATTRACTION * (1 + 1e-12):
-        raise ValueError(f"c = {c:g} is past the limit of attraction; give cL ≥ -{MAX_ATTRACTION:g}.")
+        raise ValueError(
+            f"c = {c:g} is past the limit of attraction; give cL ≥ -{MAX_ATTRACTION:g}."
+        )
     return c, L
 
 

@@ -42,14 +42,18 @@ def _reduced_equation(plus: complex, minus: complex) -> Measurement:
 
 def _fourier_form() -> Measurement:
     F = fourier(N)
-    errors = [chessboard(N, k, THETA, Z).matrix @ F @ eigenspace(N, THETA, Z, k)[:N] for k in range(N)]
+    errors = [
+        chessboard(N, k, THETA, Z).matrix @ F @ eigenspace(N, THETA, Z, k)[:N] for k in range(N)
+    ]
     return agree("residual", np.hstack([*errors, F @ t @ inv(F) - inv(d), F @ d @ inv(F) - t]))
 
 
 def _null_spaces() -> Measurement:
     boards = [chessboard(N, k, THETA, Z) for k in range(N)]
     wrong = sum(null_space(board.matrix, 1e-12).shape[1] != 2 for board in boards)
-    wrong += sum(null_space(b.reduced(block), 1e-12).shape[1] != 1 for b in boards for block in b.blocks)
+    wrong += sum(
+        null_space(b.reduced(block), 1e-12).shape[1] != 1 for b in boards for block in b.blocks
+    )
     return at_most("null spaces of the wrong dimension", wrong, 0)
 
 
@@ -84,7 +88,9 @@ def _vanishes_at(factors: int) -> Measurement:
 def _triangular(corner: np.ndarray) -> Measurement:
     P, zero, ahead, back = similarity(N), 0 * ONE, shift(N, 2), shift(N, -2)
     printed = np.block([[back, zero], [ahead - back, corner]]), np.block([[zero, s], [zero, zero]])
-    return agree("difference", [inv(P) @ A @ P for A in (rotation(N, 2), nilpotent(N, THETA))], printed)
+    return agree(
+        "difference", [inv(P) @ A @ P for A in (rotation(N, 2), nilpotent(N, THETA))], printed
+    )
 
 
 def _cosecant(factor: complex) -> Measurement:
@@ -92,49 +98,127 @@ def _cosecant(factor: complex) -> Measurement:
 
 
 def _torus() -> Measurement:
-    errors = matrix_power(t, N) - ONE, matrix_power(d, N) - ONE, t @ d - np.exp(2j * np.pi / N) * d @ t
+    errors = (
+        matrix_power(t, N) - ONE,
+        matrix_power(d, N) - ONE,
+        t @ d - np.exp(2j * np.pi / N) * d @ t,
+    )
     return agree("residual", errors)
 
 
 def _identities(least_end: int) -> Measurement:
     signs = itertools.product((1, -1), repeat=2)
-    sums = [identity_residual(6, M, THETA, (a, b), least_end) for a, b in signs for M in range(2, 6)]
+    sums = [
+        identity_residual(6, M, THETA, (a, b), least_end) for a, b in signs for M in range(2, 6)
+    ]
     return agree("relative size of the sums, N = 6", sums)
 
 
 KYBE_CLAIMS = [
     Claim("Section 4.3", "", "The walk round the centre closes.", "the-loop", _loop),
-    Claim("Eq. (42)", "eqKYBE", "The KYBE, at complex $\\theta$ and $z$.", "the-loop",
-          lambda: agree("residual", [kybe_residual(n, THETA, Z) for n in range(2, 22, 2)])),
-    Claim("Eq. (42)", "eqKYBE", "It has a short proof, and fails for odd $N$.", "short-proof", _exactly,
-          kind="extended"),
-    Claim("Eq. (43)", "eqEQ0", "The eigenvalue problem for $X$ alone.", "chessboard-proof",
-          lambda: _reduced_equation(-1j * U / (2 * Z), 1j / (2 * Z * U)),
-          Erratum(r"$\alpha_1 = -izu$ and $\alpha_{-1} = iz/u$, with $u = e^{i\theta}$",
-                  r"$\alpha_1 = -iu/2z$ and $\alpha_{-1} = i/2zu$",
-                  lambda: _reduced_equation(-1j * Z * U, 1j * Z / U))),
-    Claim("Eqs. (44), (45)", "eqtd eqEQ1", "Its Fourier transform.", "chessboard-proof", _fourier_form),
-    Claim("Eq. (46), Fig. 11", "eqEQ1-1 figchessboard", "Each block has one solution, and each eigenvalue two.",
-          "chessboard-proof", _null_spaces),
-    Claim("Below Eq. (46)", "", r"The chiral symmetry $P^{-1} H_B P = -H_B^T$.", "chessboard-proof",
-          lambda: _chiral(chiral_operator),
-          Erratum("$P$ is the backward identity", "its entries alternate in sign; the argument stands",
-                  lambda: _chiral(lambda n: np.eye(n)[::-1]))),
+    Claim(
+        "Eq. (42)",
+        "eqKYBE",
+        "The KYBE, at complex $\\theta$ and $z$.",
+        "the-loop",
+        lambda: agree("residual", [kybe_residual(n, THETA, Z) for n in range(2, 22, 2)]),
+    ),
+    Claim(
+        "Eq. (42)",
+        "eqKYBE",
+        "It has a short proof, and fails for odd $N$.",
+        "short-proof",
+        _exactly,
+        kind="extended",
+    ),
+    Claim(
+        "Eq. (43)",
+        "eqEQ0",
+        "The eigenvalue problem for $X$ alone.",
+        "chessboard-proof",
+        lambda: _reduced_equation(-1j * U / (2 * Z), 1j / (2 * Z * U)),
+        Erratum(
+            r"$\alpha_1 = -izu$ and $\alpha_{-1} = iz/u$, with $u = e^{i\theta}$",
+            r"$\alpha_1 = -iu/2z$ and $\alpha_{-1} = i/2zu$",
+            lambda: _reduced_equation(-1j * Z * U, 1j * Z / U),
+        ),
+    ),
+    Claim(
+        "Eqs. (44), (45)", "eqtd eqEQ1", "Its Fourier transform.", "chessboard-proof", _fourier_form
+    ),
+    Claim(
+        "Eq. (46), Fig. 11",
+        "eqEQ1-1 figchessboard",
+        "Each block has one solution, and each eigenvalue two.",
+        "chessboard-proof",
+        _null_spaces,
+    ),
+    Claim(
+        "Below Eq. (46)",
+        "",
+        r"The chiral symmetry $P^{-1} H_B P = -H_B^T$.",
+        "chessboard-proof",
+        lambda: _chiral(chiral_operator),
+        Erratum(
+            "$P$ is the backward identity",
+            "its entries alternate in sign; the argument stands",
+            lambda: _chiral(lambda n: np.eye(n)[::-1]),
+        ),
+    ),
 ]
 ALGEBRA_CLAIMS = [
-    Claim("Eqs. (47), (48)", "eqTLambda eqKYBE2", r"$T^N = I$, $\Lambda^2 = 0$ and $(T\Lambda)^N = 0$.",
-          "nilpotency", _generators),
-    Claim("Conjecture", "", r"Words with $M \ge N/2$ vanish. It is proved here.", "nilpotency", _conjecture,
-          kind="extended"),
-    Claim("Eq. (49)", "", "The algebra is a semisimple part plus a nilpotent radical.", "radical",
-          lambda: _vanishes_at(4),
-          Erratum("its Loewy length is $N/2$", "it is $N/2 + 1$", lambda: _vanishes_at(3))),
-    Claim("Eqs. (50), (51)", "", "The similarity transform.", "similarity", lambda: _triangular(shift(N, 2)),
-          Erratum("the lower right block is $t^{-p}$", "it is $t^{p}$", lambda: _triangular(shift(N, -2)))),
-    Claim("Below Eq. (51)", "", "$s$ is a function of $d$.", "torus-identities", lambda: _cosecant(2j),
-          Erratum("$s = (ud - u^{-1}d^{-1})^{-1}$", "$s$ is $2i$ times that", lambda: _cosecant(1))),
+    Claim(
+        "Eqs. (47), (48)",
+        "eqTLambda eqKYBE2",
+        r"$T^N = I$, $\Lambda^2 = 0$ and $(T\Lambda)^N = 0$.",
+        "nilpotency",
+        _generators,
+    ),
+    Claim(
+        "Conjecture",
+        "",
+        r"Words with $M \ge N/2$ vanish. It is proved here.",
+        "nilpotency",
+        _conjecture,
+        kind="extended",
+    ),
+    Claim(
+        "Eq. (49)",
+        "",
+        "The algebra is a semisimple part plus a nilpotent radical.",
+        "radical",
+        lambda: _vanishes_at(4),
+        Erratum("its Loewy length is $N/2$", "it is $N/2 + 1$", lambda: _vanishes_at(3)),
+    ),
+    Claim(
+        "Eqs. (50), (51)",
+        "",
+        "The similarity transform.",
+        "similarity",
+        lambda: _triangular(shift(N, 2)),
+        Erratum(
+            "the lower right block is $t^{-p}$", "it is $t^{p}$", lambda: _triangular(shift(N, -2))
+        ),
+    ),
+    Claim(
+        "Below Eq. (51)",
+        "",
+        "$s$ is a function of $d$.",
+        "torus-identities",
+        lambda: _cosecant(2j),
+        Erratum("$s = (ud - u^{-1}d^{-1})^{-1}$", "$s$ is $2i$ times that", lambda: _cosecant(1)),
+    ),
     Claim("Eq. (52)", "", "$t$ and $d$ generate a quantum torus.", "torus-identities", _torus),
-    Claim("Eq. (53)", "", "The quantum-torus identities.", "torus-identities", lambda: _identities(0),
-          Erratum(r"all $p_i \ge 1$", r"the outer two start from zero: $p_1, p_M \ge 0$",
-                  lambda: _identities(1))),
+    Claim(
+        "Eq. (53)",
+        "",
+        "The quantum-torus identities.",
+        "torus-identities",
+        lambda: _identities(0),
+        Erratum(
+            r"all $p_i \ge 1$",
+            r"the outer two start from zero: $p_1, p_M \ge 0$",
+            lambda: _identities(1),
+        ),
+    ),
 ]

@@ -34,7 +34,9 @@ def _projection() -> Measurement:
     f, corners = mesh.points @ (2, -1) + 1, mesh.points[mesh.triangles]
     areas = abs(np.linalg.det(corners[:, 1:] - corners[:, :1])) / 2
     local = areas[:, None] * (f[mesh.triangles] + f[mesh.triangles].sum(axis=1, keepdims=True)) / 12
-    return agree("error in b", spsolve(mesh.M, np.bincount(mesh.triangles.ravel(), local.ravel())), f)
+    return agree(
+        "error in b", spsolve(mesh.M, np.bincount(mesh.triangles.ravel(), local.ravel())), f
+    )
 
 
 def _mass(diagonal: int) -> Measurement:
@@ -64,7 +66,9 @@ def _strengths() -> Measurement:
 
 
 def _kinetic(sign: int) -> Measurement:
-    return _identical(_derived()[1][:, 0], [sign * EDGES[0].dot(edge) / (4 * AREA) for edge in EDGES])
+    return _identical(
+        _derived()[1][:, 0], [sign * EDGES[0].dot(edge) / (4 * AREA) for edge in EDGES]
+    )
 
 
 def _potential() -> Measurement:
@@ -73,24 +77,67 @@ def _potential() -> Measurement:
 
 
 CLAIMS = [
-    Claim("Eqs. (A.1) to (A.3), Fig. 12", "eqLossFunction eqMm figFEM",
-          "The best approximation by hats is $b = M^{-1} f$.", "hat-functions", _projection),
-    Claim("Eq. (A.4), Fig. 13", "eqOneElement figFEM2", "The mass matrix of a triangle of area $S$.",
-          "mass-matrix", lambda: _mass(6),
-          Erratum("its entries are $S/3$ and $S/6$", "they are $S/6$ and $S/12$", lambda: _mass(3))),
-    Claim("Eqs. (A.5) to (A.8)", "eqOperation eqHm eqEigen eqHeqKsumV",
-          r"$(K + V) b = \epsilon M b$ converges to the spectrum.", "convergence", _rate),
-    Claim("Eqs. (A.9), (A.10), Fig. 14", "eqGradientPhi1 figFEM3", "The gradient of a hat.",
-          "kinetic-matrix", _gradient),
-    Claim("Eqs. (A.11), (A.13), Fig. 15", "eqPartial2 eqCoefficient figFEM4",
-          r"Its Laplacian is three $\delta$ functions.", "kinetic-matrix", _strengths),
-    Claim("Eq. (A.12)", "eqPartial2Phi1", r"The $\delta$ function on an edge through the hat's peak.",
-          "kinetic-matrix", lambda: _ridge(-1),
-          Erratum(r"its strength is $(\tan\theta + \tan\theta')/\lvert P_3 P_1\rvert$",
-                  "it is minus that, as Eq. (A.13) has it", lambda: _ridge(1))),
-    Claim("Eq. (A.14)", "eqOneElementK", "The kinetic matrix of a triangle.", "kinetic-matrix",
-          lambda: _kinetic(1),
-          Erratum("each result has a leading minus sign", "it has a plus sign", lambda: _kinetic(-1))),
-    Claim("Eq. (A.15), Fig. 16", "eqOneElementV figFEM5", "The barrier's matrix.", "potential-matrix",
-          _potential),
+    Claim(
+        "Eqs. (A.1) to (A.3), Fig. 12",
+        "eqLossFunction eqMm figFEM",
+        "The best approximation by hats is $b = M^{-1} f$.",
+        "hat-functions",
+        _projection,
+    ),
+    Claim(
+        "Eq. (A.4), Fig. 13",
+        "eqOneElement figFEM2",
+        "The mass matrix of a triangle of area $S$.",
+        "mass-matrix",
+        lambda: _mass(6),
+        Erratum("its entries are $S/3$ and $S/6$", "they are $S/6$ and $S/12$", lambda: _mass(3)),
+    ),
+    Claim(
+        "Eqs. (A.5) to (A.8)",
+        "eqOperation eqHm eqEigen eqHeqKsumV",
+        r"$(K + V) b = \epsilon M b$ converges to the spectrum.",
+        "convergence",
+        _rate,
+    ),
+    Claim(
+        "Eqs. (A.9), (A.10), Fig. 14",
+        "eqGradientPhi1 figFEM3",
+        "The gradient of a hat.",
+        "kinetic-matrix",
+        _gradient,
+    ),
+    Claim(
+        "Eqs. (A.11), (A.13), Fig. 15",
+        "eqPartial2 eqCoefficient figFEM4",
+        r"Its Laplacian is three $\delta$ functions.",
+        "kinetic-matrix",
+        _strengths,
+    ),
+    Claim(
+        "Eq. (A.12)",
+        "eqPartial2Phi1",
+        r"The $\delta$ function on an edge through the hat's peak.",
+        "kinetic-matrix",
+        lambda: _ridge(-1),
+        Erratum(
+            r"its strength is $(\tan\theta + \tan\theta')/\lvert P_3 P_1\rvert$",
+            "it is minus that, as Eq. (A.13) has it",
+            lambda: _ridge(1),
+        ),
+    ),
+    Claim(
+        "Eq. (A.14)",
+        "eqOneElementK",
+        "The kinetic matrix of a triangle.",
+        "kinetic-matrix",
+        lambda: _kinetic(1),
+        Erratum("each result has a leading minus sign", "it has a plus sign", lambda: _kinetic(-1)),
+    ),
+    Claim(
+        "Eq. (A.15), Fig. 16",
+        "eqOneElementV figFEM5",
+        "The barrier's matrix.",
+        "potential-matrix",
+        _potential,
+    ),
 ]

@@ -41,7 +41,9 @@ def unfolding_error() -> float:
 def corner_matrix(theta: float, z: complex, p: int = -2, q: int = 2) -> np.ndarray:
     """The matrix of the paper's Eq. (40), for a barrier s₀ between the walls s_p and s_q."""
     one = np.eye(6)
-    return one - shift(6, p - q) + z * (one - shift(6, -q)) @ cosecants(6, theta) @ (one - shift(6, p))
+    return (
+        one - shift(6, p - q) + z * (one - shift(6, -q)) @ cosecants(6, theta) @ (one - shift(6, p))
+    )
 
 
 @cache
@@ -63,7 +65,9 @@ def _projectors() -> Measurement:
 def _decomposition() -> Measurement:
     """States that were computed without symmetry have the stated form on an orbit of points."""
     errors = []
-    for state, sector in zip(_unreduced().states[:7], fem_spectrum(HEXAGON, 7).sectors, strict=True):
+    for state, sector in zip(
+        _unreduced().states[:7], fem_spectrum(HEXAGON, 7).sectors, strict=True
+    ):
         values = state(*(GROUP.matrices @ (0.5, 0.1)).T)
         rows = characters.unfolding_matrices(6, sector).reshape(-1, 12)
         errors.append(values - rows.T @ rows @ values)
@@ -112,7 +116,9 @@ def _sections() -> Measurement:
     found = find_sections(HEXAGON, 130)
     solvable = np.sort(np.concatenate([_sector(2).energies[:1], _sector(4).energies[:2]]))
     extra = len(found.energies) - len(solvable)
-    return agree("error in the levels found", extra or found.energies, 0 if extra else solvable, 1e-9)
+    return agree(
+        "error in the levels found", extra or found.energies, 0 if extra else solvable, 1e-9
+    )
 
 
 def _corner() -> Measurement:
@@ -125,35 +131,109 @@ def _corner() -> Measurement:
 
 
 CLAIMS = [
-    Claim("Fig. 7", "figGKModel", "The kaleidoscope has symmetry $D_6$.", "sectors",
-          lambda: agree("error in the group's order", len(find_symmetry(HEXAGON)), 12)),
-    Claim("Table 1", "", "The characters of $D_6$.", "sectors",
-          lambda: agree("difference", characters.character_table(6), PRINTED_CHARACTERS)),
+    Claim(
+        "Fig. 7",
+        "figGKModel",
+        "The kaleidoscope has symmetry $D_6$.",
+        "sectors",
+        lambda: agree("error in the group's order", len(find_symmetry(HEXAGON)), 12),
+    ),
+    Claim(
+        "Table 1",
+        "",
+        "The characters of $D_6$.",
+        "sectors",
+        lambda: agree("difference", characters.character_table(6), PRINTED_CHARACTERS),
+    ),
     Claim("Eq. (31)", "eqProjection", "The projectors onto the sectors.", "sectors", _projectors),
-    Claim("Eq. (32)", "eqDecomposition", "A state follows from its values on one triangle.", "sectors",
-          _decomposition),
-    Claim("Eq. (33)", "eqGammaValue", r"The matrices $M^\Gamma$, with columns ordered as the amplitudes.",
-          "sectors", lambda: agree("difference", unfolding_error())),
-    Claim("Below Eq. (33)", "", "The symmetry that is left on the triangle's edge.", "sectors",
-          lambda: _stabiliser(2), Erratum("it is $Z_6$", "it is $Z_2$, one reflection", lambda: _stabiliser(6))),
-    Claim("Below Eq. (33)", "", "Symmetry gains about $10^3$, for one sector and a dense solver.",
-          "symmetry-gain", _dense_gain),
-    Claim("Fig. 8", "figKGSolution", "The sectors make up the spectrum.", "kaleidoscope-spectrum",
-          lambda: agree("against an unreduced solve", fem_spectrum(HEXAGON, 24, 1e-9).energies,
-                        _unreduced().energies, 1e-9)),
-    Claim("Below Fig. 8", "", r"$\Gamma_1$ starts lowest and $\Gamma_2$ highest.", "kaleidoscope-spectrum",
-          _ground_states),
-    Claim("Eqs. (35) to (37)", "eqOverlapLimit eqLagrangian eqMandB", "The best overlap is a quadratic problem.",
-          "variational-test", lambda: _overlap(-1, 2),
-          Erratum(r"$B_g$ has $e^{+i(gk, x)}$", r"with the printed $M$, it has $e^{-i(gk, x)}$",
-                  lambda: _overlap(1, 2))),
-    Claim("Eq. (38)", "eqMinDis", r"$B^\dagger M^{-1} B$ measures the overlap.", "variational-test",
-          lambda: _overlap(-1, 2),
-          Erratum("it equals the best overlap", "it equals its square", lambda: _overlap(-1, 1))),
-    Claim("Fig. 9", "figKGFit", r"Only $\Gamma_2$ and $\Gamma_4$ are Bethe-solvable.", "variational-test",
-          _verdicts),
-    Claim("Sections 4.1, 6", "", "Solvability depends on the sector, shown from the rules alone.",
-          "section-search", _sections, kind="extended"),
-    Claim("Eqs. (39) to (41), Fig. 10", "eqBAALocal eqLinear Addtional",
-          "At a corner the rules force $X = t^2 X$.", "corner-argument", _corner),
+    Claim(
+        "Eq. (32)",
+        "eqDecomposition",
+        "A state follows from its values on one triangle.",
+        "sectors",
+        _decomposition,
+    ),
+    Claim(
+        "Eq. (33)",
+        "eqGammaValue",
+        r"The matrices $M^\Gamma$, with columns ordered as the amplitudes.",
+        "sectors",
+        lambda: agree("difference", unfolding_error()),
+    ),
+    Claim(
+        "Below Eq. (33)",
+        "",
+        "The symmetry that is left on the triangle's edge.",
+        "sectors",
+        lambda: _stabiliser(2),
+        Erratum("it is $Z_6$", "it is $Z_2$, one reflection", lambda: _stabiliser(6)),
+    ),
+    Claim(
+        "Below Eq. (33)",
+        "",
+        "Symmetry gains about $10^3$, for one sector and a dense solver.",
+        "symmetry-gain",
+        _dense_gain,
+    ),
+    Claim(
+        "Fig. 8",
+        "figKGSolution",
+        "The sectors make up the spectrum.",
+        "kaleidoscope-spectrum",
+        lambda: agree(
+            "against an unreduced solve",
+            fem_spectrum(HEXAGON, 24, 1e-9).energies,
+            _unreduced().energies,
+            1e-9,
+        ),
+    ),
+    Claim(
+        "Below Fig. 8",
+        "",
+        r"$\Gamma_1$ starts lowest and $\Gamma_2$ highest.",
+        "kaleidoscope-spectrum",
+        _ground_states,
+    ),
+    Claim(
+        "Eqs. (35) to (37)",
+        "eqOverlapLimit eqLagrangian eqMandB",
+        "The best overlap is a quadratic problem.",
+        "variational-test",
+        lambda: _overlap(-1, 2),
+        Erratum(
+            r"$B_g$ has $e^{+i(gk, x)}$",
+            r"with the printed $M$, it has $e^{-i(gk, x)}$",
+            lambda: _overlap(1, 2),
+        ),
+    ),
+    Claim(
+        "Eq. (38)",
+        "eqMinDis",
+        r"$B^\dagger M^{-1} B$ measures the overlap.",
+        "variational-test",
+        lambda: _overlap(-1, 2),
+        Erratum("it equals the best overlap", "it equals its square", lambda: _overlap(-1, 1)),
+    ),
+    Claim(
+        "Fig. 9",
+        "figKGFit",
+        r"Only $\Gamma_2$ and $\Gamma_4$ are Bethe-solvable.",
+        "variational-test",
+        _verdicts,
+    ),
+    Claim(
+        "Sections 4.1, 6",
+        "",
+        "Solvability depends on the sector, shown from the rules alone.",
+        "section-search",
+        _sections,
+        kind="extended",
+    ),
+    Claim(
+        "Eqs. (39) to (41), Fig. 10",
+        "eqBAALocal eqLinear Addtional",
+        "At a corner the rules force $X = t^2 X$.",
+        "corner-argument",
+        _corner,
+    ),
 ]

@@ -57,7 +57,9 @@ def _components(with_g: bool) -> Measurement:
 def _recursion() -> Measurement:
     errors, m = [], np.arange(6)
     for A, beta, strength, parity in map(_amplitudes, range(6)):
-        f = ((1 + strength) * beta - parity / beta)[m] / (strength[m] * beta[[GROUP.s(1 - j) for j in m]])
+        f = ((1 + strength) * beta - parity / beta)[m] / (
+            strength[m] * beta[[GROUP.s(1 - j) for j in range(6)]]
+        )
         errors += [A[(m - 1) % 6] - f * A[m], f * f[m - 1] * f[m - 2] - 1]
     return agree("residual", errors, bound=1e-10)
 
@@ -68,7 +70,9 @@ def _general_equations() -> Measurement:
     for N, k, smallest in ((4, 1, 4), (6, 1, 6), (6, 2, 6), (12, 3, 4)):
         box = mirror_box(N, k, C)
         for section in find_sections(box, 200).sections:
-            parity = round((section(0.3, 0.1) / section(*np.subtract(box.walls[2], (0.3, 0.1)))).real)
+            parity = round(
+                (section(0.3, 0.1) / section(*np.subtract(box.walls[2], (0.3, 0.1)))).real
+            )
             theta = section.theta + section.system.axis
             every = bethe_equations(N, np.sqrt(section.energy), theta, C, parity, k)
             residuals.append(abs(every[:: N // smallest]).max())
@@ -116,7 +120,9 @@ def _example() -> Measurement:
 def _bricks() -> Measurement:
     p, q = BETHE.p[BRICK], BETHE.q[BRICK]
     n = np.array([-2 * p - q, p - q, p + 2 * q]) / 3
-    return agree("against finite elements", 8 * np.pi**2 / 3 * (n**2).sum(0), _finite_elements()[BRICK], 1e-9)
+    return agree(
+        "against finite elements", 8 * np.pi**2 / 3 * (n**2).sum(0), _finite_elements()[BRICK], 1e-9
+    )
 
 
 def _masses() -> Measurement:
@@ -131,37 +137,123 @@ def _attractive() -> Measurement:
 
 
 CLAIMS = [
-    Claim("Eq. (16), Fig. 4", "eqLQZC figLQZC", "Two particles of mass ratio 3 are this billiard.",
-          "lqzc-model", _masses),
-    Claim("Eq. (17)", "eqBAA", "At each level the rules have a solution.", "lqzc-equations",
-          lambda: agree("least singular value", [np.linalg.svdvals(_system(i)[0])[-1] for i in range(7)])),
-    Claim("Eq. (18)", "eqBAAC", "The same, by components.", "lqzc-equations", lambda: _components(True),
-          Erratum(r"the right side has $\beta_{r_{N/2}}$", r"it has $\beta_{r_{N/2}\,g}$, as Eq. (19) assumes",
-                  lambda: _components(False))),
-    Claim("Eqs. (19) to (22)", "eqBAAT eqBAAT2 eqConsistent", "The recursion for the amplitudes closes.",
-          "lqzc-equations", _recursion),
-    Claim("Eq. (23)", "eqBAE", "The Bethe equations, for even $k$ too.", "lqzc-equations",
-          _general_equations, kind="extended"),
-    Claim("Below Eq. (23)", "", "The number of independent equations.", "overconstrained",
-          lambda: _count(lambda N: N // 2 - N // 2 % 2),
-          Erratum("$N/2 - 1$ equations are independent",
-                  "$N/2 - 1$ if $N/2$ is odd, and $N/2$ if it is even; the conclusion stands",
-                  lambda: _count(lambda N: N // 2 - 1))),
-    Claim("Sections 3, 6", "", "Larger groups are overconstrained.", "overconstrained",
-          lambda: _no_solutions((8, 10)),
-          Erratum(r"for $D_N$ with $N \ge 4$ (elsewhere $D_{2N}$)", r"for $D_N$ with even $N \ge 8$",
-                  lambda: _no_solutions((4, 6)))),
-    Claim("Eqs. (24), (25)", "eqBAEL eqx123", "The equations in $k_x$ and $k_y$.", "lqzc-roots", _cartesian),
+    Claim(
+        "Eq. (16), Fig. 4",
+        "eqLQZC figLQZC",
+        "Two particles of mass ratio 3 are this billiard.",
+        "lqzc-model",
+        _masses,
+    ),
+    Claim(
+        "Eq. (17)",
+        "eqBAA",
+        "At each level the rules have a solution.",
+        "lqzc-equations",
+        lambda: agree(
+            "least singular value", [np.linalg.svdvals(_system(i)[0])[-1] for i in range(7)]
+        ),
+    ),
+    Claim(
+        "Eq. (18)",
+        "eqBAAC",
+        "The same, by components.",
+        "lqzc-equations",
+        lambda: _components(True),
+        Erratum(
+            r"the right side has $\beta_{r_{N/2}}$",
+            r"it has $\beta_{r_{N/2}\,g}$, as Eq. (19) assumes",
+            lambda: _components(False),
+        ),
+    ),
+    Claim(
+        "Eqs. (19) to (22)",
+        "eqBAAT eqBAAT2 eqConsistent",
+        "The recursion for the amplitudes closes.",
+        "lqzc-equations",
+        _recursion,
+    ),
+    Claim(
+        "Eq. (23)",
+        "eqBAE",
+        "The Bethe equations, for even $k$ too.",
+        "lqzc-equations",
+        _general_equations,
+        kind="extended",
+    ),
+    Claim(
+        "Below Eq. (23)",
+        "",
+        "The number of independent equations.",
+        "overconstrained",
+        lambda: _count(lambda N: N // 2 - N // 2 % 2),
+        Erratum(
+            "$N/2 - 1$ equations are independent",
+            "$N/2 - 1$ if $N/2$ is odd, and $N/2$ if it is even; the conclusion stands",
+            lambda: _count(lambda N: N // 2 - 1),
+        ),
+    ),
+    Claim(
+        "Sections 3, 6",
+        "",
+        "Larger groups are overconstrained.",
+        "overconstrained",
+        lambda: _no_solutions((8, 10)),
+        Erratum(
+            r"for $D_N$ with $N \ge 4$ (elsewhere $D_{2N}$)",
+            r"for $D_N$ with even $N \ge 8$",
+            lambda: _no_solutions((4, 6)),
+        ),
+    ),
+    Claim(
+        "Eqs. (24), (25)",
+        "eqBAEL eqx123",
+        "The equations in $k_x$ and $k_y$.",
+        "lqzc-roots",
+        _cartesian,
+    ),
     Claim("Eqs. (26), (27)", "eqBAESep eqf", "The variables separate.", "lqzc-roots", _separated),
-    Claim("Fig. 5", "figffunction", "$(-2, -1, 1)$ labels a solution: the ground state.", "lqzc-roots", _example),
-    Claim("Eq. (28)", "eqQuantumNumberEven", "The even quantum numbers.", "lqzc-roots",
-          lambda: _intervals(False, 0)),
-    Claim("Eq. (29)", "eqQuantumNumberOdd", "The odd quantum numbers.", "lqzc-roots",
-          lambda: _intervals(True, 0.5),
-          Erratum(r"odd roots lie in $(2\pi n, 2\pi(n+1))$", r"they lie in $((2n-1)\pi, (2n+1)\pi)$",
-                  lambda: _intervals(True, 0))),
+    Claim(
+        "Fig. 5",
+        "figffunction",
+        "$(-2, -1, 1)$ labels a solution: the ground state.",
+        "lqzc-roots",
+        _example,
+    ),
+    Claim(
+        "Eq. (28)",
+        "eqQuantumNumberEven",
+        "The even quantum numbers.",
+        "lqzc-roots",
+        lambda: _intervals(False, 0),
+    ),
+    Claim(
+        "Eq. (29)",
+        "eqQuantumNumberOdd",
+        "The odd quantum numbers.",
+        "lqzc-roots",
+        lambda: _intervals(True, 0.5),
+        Erratum(
+            r"odd roots lie in $(2\pi n, 2\pi(n+1))$",
+            r"they lie in $((2n-1)\pi, (2n+1)\pi)$",
+            lambda: _intervals(True, 0),
+        ),
+    ),
     Claim("Eq. (30)", "eqQuantumNumberBrick", "The brick modes' energies.", "brick-modes", _bricks),
-    Claim("Fig. 6", "figSolutionLQZC", "The three families are the whole spectrum.", "lqzc-both-ways",
-          lambda: agree("100 levels against finite elements", BETHE.energies, _finite_elements(), 1e-9)),
-    Claim("Section 3.2", "", "The same labels serve for $c < 0$.", "attractive", _attractive, kind="extended"),
+    Claim(
+        "Fig. 6",
+        "figSolutionLQZC",
+        "The three families are the whole spectrum.",
+        "lqzc-both-ways",
+        lambda: agree(
+            "100 levels against finite elements", BETHE.energies, _finite_elements(), 1e-9
+        ),
+    ),
+    Claim(
+        "Section 3.2",
+        "",
+        "The same labels serve for $c < 0$.",
+        "attractive",
+        _attractive,
+        kind="extended",
+    ),
 ]

@@ -27,14 +27,19 @@ def claims_of(section: int = 0) -> list[Claim]:
 def verdict_table(findings: Sequence[Finding]) -> Markdown:
     """One row a claim, linked to where the book treats it."""
     rows = [
-        (f"[{f.claim.source}](#{f.claim.anchor})", f.claim.statement, _figure(f.measured), f.verdict)
+        (
+            f"[{f.claim.source}](#{f.claim.anchor})",
+            f.claim.statement,
+            _figure(f.measured),
+            f.verdict,
+        )
         for f in findings
     ]
     return table(["In the paper", "Claim", "Measured", "Verdict"], rows)
 
 
 def errata_list(findings: Sequence[Finding]) -> Markdown:
-    """Each misprint, with the one check that its printed form fails and its corrected form passes."""
+    """Each misprint, with the one check that fails as printed and passes as corrected."""
     entries = [
         f"1. **[{f.claim.source}](#{f.claim.anchor}).** {f.claim.statement}\n"
         f"   - Printed: {f.claim.erratum.printed}. Fails ({_figure(f.as_printed)}).\n"

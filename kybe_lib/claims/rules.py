@@ -23,7 +23,10 @@ def on_mirror(
     """
     angle, steps = np.pi * k / N, 0.5 / k0 * np.exp(2j * np.pi * np.arange(24) / 24)
     along = np.linspace(-1, 1, 21)[:, None]
-    x, y = along * np.cos(angle) - steps * np.sin(angle), along * np.sin(angle) + steps * np.cos(angle)
+    x, y = (
+        along * np.cos(angle) - steps * np.sin(angle),
+        along * np.sin(angle) + steps * np.cos(angle),
+    )
     values = rules.bethe_wave(N, k0, theta, amplitudes, x, y)
     return values.mean(axis=1), (values / steps).mean(axis=1)
 
@@ -88,29 +91,74 @@ def _commutators() -> Measurement:
     errors = []
     for k in range(N):
         beta = rules.propagation(N, K0, THETA, (np.cos(np.pi * k / N), np.sin(np.pi * k / N)))
-        errors += [beta @ A - A @ beta for A in (rules.crossing(N, THETA, Z, k), rules.mirror(N, k))]
+        errors += [
+            beta @ A - A @ beta for A in (rules.crossing(N, THETA, Z, k), rules.mirror(N, k))
+        ]
     return agree("commutators", errors)
 
 
 CLAIMS = [
-    Claim("Eqs. (1), (34)", "eqBA eqTry", "A Bethe wave is a sum of $2N$ plane waves of energy $k_0^2$.",
-          "orbit", _helmholtz, kind="definition"),
+    Claim(
+        "Eqs. (1), (34)",
+        "eqBA eqTry",
+        "A Bethe wave is a sum of $2N$ plane waves of energy $k_0^2$.",
+        "orbit",
+        _helmholtz,
+        kind="definition",
+    ),
     Claim("Eq. (2)", "eqDN", "The products of $D_N$.", "orbit", _products),
-    Claim("Fig. 1", "figDN", "The reflection $s_n$ fixes a line.", "orbit",
-          lambda: _axes(np.pi * np.arange(N) / N),
-          Erratum(r"the axis of $s_n$ is at angle $\pi/N$", r"it is at $\pi n/N$",
-                  lambda: _axes(np.full(N, np.pi / N)))),
-    Claim("Proposition 1", "thmSymmetry", "A symmetry operation permutes the amplitudes.", "relabelling",
-          lambda: _relabelling(GROUP.r(1)),
-          Erratum(r"if $\Psi'(\eta^{-1}x) = \Psi(x)$ then $A'_g = A_{\eta^{-1}g}$",
-                  r"then $A'_g = A_{\eta g}$; the printed form belongs to $\Psi'(\eta x) = \Psi(x)$",
-                  lambda: _relabelling(GROUP.r(-1)))),
-    Claim("Eqs. (3) to (6)", "eqVB eqbeta eqRule1", r"Propagation multiplies by $\beta$.", "rule-1",
-          _propagation),
-    Claim("Eqs. (7) to (9), (13), Fig. 2", "eqPsiA eqDerPsiA eqScat eqRule2 figRules",
-          "$S_k$ solves the barrier's conditions, for odd $k$ too.", "rule-2", _matching, kind="extended"),
-    Claim("Eqs. (10) to (12)", "eqts eqTS eqSk", "$S_k = T^{-k/2} S_0 T^{k/2}$ for even $k$.", "rule-2",
-          _blocks),
+    Claim(
+        "Below Eq. (2), Fig. 1",
+        "figDN",
+        "The reflection $s_n$ fixes a line.",
+        "orbit",
+        lambda: _axes(np.pi * np.arange(N) / N),
+        Erratum(
+            r"the axis of $s_n$ is at angle $\pi/N$",
+            r"it is at $\pi n/N$",
+            lambda: _axes(np.full(N, np.pi / N)),
+        ),
+    ),
+    Claim(
+        "Proposition 1",
+        "thmSymmetry",
+        "A symmetry operation permutes the amplitudes.",
+        "relabelling",
+        lambda: _relabelling(GROUP.r(1)),
+        Erratum(
+            r"if $\Psi'(\eta^{-1}x) = \Psi(x)$ then $A'_g = A_{\eta^{-1}g}$",
+            r"then $A'_g = A_{\eta g}$; the printed form belongs to $\Psi'(\eta x) = \Psi(x)$",
+            lambda: _relabelling(GROUP.r(-1)),
+        ),
+    ),
+    Claim(
+        "Eqs. (3) to (6)",
+        "eqVB eqbeta eqRule1",
+        r"Propagation multiplies by $\beta$.",
+        "rule-1",
+        _propagation,
+    ),
+    Claim(
+        "Eqs. (7) to (9), (13), Fig. 2",
+        "eqPsiA eqDerPsiA eqScat eqRule2 figRules",
+        "$S_k$ solves the barrier's conditions, for odd $k$ too.",
+        "rule-2",
+        _matching,
+        kind="extended",
+    ),
+    Claim(
+        "Eqs. (10) to (12)",
+        "eqts eqTS eqSk",
+        "$S_k = T^{-k/2} S_0 T^{k/2}$ for even $k$.",
+        "rule-2",
+        _blocks,
+    ),
     Claim("Eqs. (14), (15)", "eqRule3", r"$A + \Gamma_k A = 0$ is a hard wall.", "rule-3", _wall),
-    Claim("Fig. 3", "figCons", "Transport does not depend on the path.", "path-independence", _commutators),
+    Claim(
+        "Fig. 3",
+        "figCons",
+        "Transport does not depend on the path.",
+        "path-independence",
+        _commutators,
+    ),
 ]

@@ -8,10 +8,10 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 
-import jupytext
 from jupyter_book.sphinx import build_sphinx
 from jupyter_cache import get_cache
 from jupyter_cache.base import CacheBundleIn
+from myst_nb.core.read import read_myst_markdown_notebook
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 from tqdm import tqdm
@@ -42,7 +42,8 @@ def _execute_chapters(cache_folder: Path) -> bool:
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         running = {}
         for name, source in longest_first:
-            client = NotebookClient(jupytext.reads(source, "md:myst"), extra_arguments=[*QUIET_KERNEL])
+            notebook = read_myst_markdown_notebook(source)
+            client = NotebookClient(notebook, extra_arguments=[*QUIET_KERNEL])
             running[pool.submit(client.execute)] = name
         for future in tqdm(as_completed(running), "Executing", len(running), unit="chapter"):
             try:

@@ -46,7 +46,7 @@ def _plot(axes: list[str], results: list[dict[str, Any]]) -> bytes:
     quantity = next(iter(_quantities(results[0])))
     settings = [result["parameters"][axes[0]] for result in results]
     numeric = all(isinstance(x, int | float) for x in settings)
-    curves = defaultdict(list)
+    curves: dict[str, list] = defaultdict(list)
     for setting, result in zip(settings, results, strict=True):
         others = ", ".join(f"{name} = {_cell(result['parameters'][name])}" for name in axes[1:])
         x = setting if numeric else str(_cell(setting))[:24]

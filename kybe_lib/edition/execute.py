@@ -45,7 +45,7 @@ class Outcome:
 
 
 def kernel_environment(mode: str) -> dict[str, str]:
-    """Variables that make a kernel use this Python, on one thread unless the user says otherwise."""
+    """Variables that make a kernel use this Python, on one thread unless told otherwise."""
     threads = os.environ.get("OMP_NUM_THREADS", "1")
     return {MODE: mode, "JUPYTER_PREFER_ENV_PATH": "1", "OMP_NUM_THREADS": threads}
 
@@ -67,7 +67,9 @@ def execute(chapter: str, source: str, parameters: dict[str, Any]) -> Outcome:
                 extra_arguments=[*QUIET_KERNEL],
             )
         except (papermill.PapermillExecutionError, RuntimeError) as error:
-            cause = f"{getattr(error, 'ename', 'the kernel failed')}: {getattr(error, 'evalue', error)}"
+            cause = (
+                f"{getattr(error, 'ename', 'the kernel failed')}: {getattr(error, 'evalue', error)}"
+            )
             partial = path.read_text(encoding="utf-8") if path.exists() else json.dumps(notebook)
             return Outcome(chapter, partial, None, " ".join(cause.split()))
         results: dict[str, Any] = {}
@@ -75,4 +77,6 @@ def execute(chapter: str, source: str, parameters: dict[str, Any]) -> Outcome:
             for output in cell.get("outputs", []):
                 results |= output.get("metadata", {}).get(RESULTS_KEY, {})
         results = json.loads(json.dumps(results))
-        return Outcome(chapter, path.read_text(encoding="utf-8"), document(chapter, parameters, results))
+        return Outcome(
+            chapter, path.read_text(encoding="utf-8"), document(chapter, parameters, results)
+        )

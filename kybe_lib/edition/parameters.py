@@ -128,7 +128,9 @@ def _numbers(name: str, value: Any, depth: int) -> Any:
         return [_numbers(f"{name}[{i}]", item, depth + 1) for i, item in enumerate(value)]
     for key in value:
         if not key.isidentifier():
-            raise ValueError(f"{name} has the key {key!r}; is that a decimal comma or a lost colon?")
+            raise ValueError(
+                f"{name} has the key {key!r}; is that a decimal comma or a lost colon?"
+            )
     return {key: _numbers(f"{name}.{key}", item, depth + 1) for key, item in value.items()}
 
 

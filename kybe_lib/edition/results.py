@@ -9,7 +9,16 @@ from pathlib import Path
 from typing import Any
 
 FORMAT_VERSION = 1
-PACKAGES = ("kybe-lib", "numpy", "scipy", "shapely", "PythonCDT", "qdldl", "python-flint", "papermill")
+PACKAGES = (
+    "kybe-lib",
+    "numpy",
+    "scipy",
+    "shapely",
+    "PythonCDT",
+    "qdldl",
+    "python-flint",
+    "papermill",
+)
 
 
 def plain(value: Any) -> Any:

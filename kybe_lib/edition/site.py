@@ -39,7 +39,9 @@ def _trim_page(app: Sphinx, page: str, _template: str, context: dict[str, Any], 
         ]
     if Path(page).name in chapters() and "body" in context:
         target = context["pathto"](f"_sources/{page}.ipynb", 1)
-        link = f'<p class="kybe-download"><a href="{target}" download>Download as a notebook</a></p>'
+        link = (
+            f'<p class="kybe-download"><a href="{target}" download>Download as a notebook</a></p>'
+        )
         context["body"] = context["body"].replace("</h1>", "</h1>" + link, 1)
 
 

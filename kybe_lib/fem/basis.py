@@ -78,7 +78,9 @@ def reference_matrices(order: int) -> ReferenceMatrices:
     """The element matrices of one order, which are a corner of those of the highest."""
     matrices = triangle_integrals()[:, : count(order), : count(order)]
     rows, columns = np.nonzero(matrices.any(axis=0))
-    return ReferenceMatrices(columns.astype(np.int32), np.bincount(rows), matrices[:, rows, columns])
+    return ReferenceMatrices(
+        columns.astype(np.int32), np.bincount(rows), matrices[:, rows, columns]
+    )
 
 
 @cache

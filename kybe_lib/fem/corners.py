@@ -55,7 +55,9 @@ def find_corners(graph: Graph, outline: shapely.Polygon, nodes: np.ndarray) -> l
         for first, last in zip(hard, np.roll(hard, -1), strict=True):
             turned = np.roll((angles - angles[first]) % (2 * np.pi), -first)
             stop = (last - first - 1) % len(edges) + 1
-            if not graph.is_wall[edges[first]] or _inside_is_left(graph, edges[first], node, outline):
+            if not graph.is_wall[edges[first]] or _inside_is_left(
+                graph, edges[first], node, outline
+            ):
                 opening = np.append(turned, 2 * np.pi)[stop]
                 inner = np.roll(couplings, -first)[1:stop]
                 corners += _wedge_corner(point, opening, turned[1:stop], inner)
@@ -102,7 +104,7 @@ def _is_kaleidoscope(angles: np.ndarray, couplings: np.ndarray, m: float) -> boo
     for slots in range(2, 2 * len(angles) + 3):
         places = angles * m * slots / np.pi
         N = m * slots
-        if N == round(N) and abs(places - places.round()).max() < ANGLE_TOLERANCE:
+        if round(N) == N and abs(places - places.round()).max() < ANGLE_TOLERANCE:
             on_mirror = np.zeros(slots + 1)
             on_mirror[places.round().astype(int)] = couplings
             on_mirror = on_mirror if m < 1 else on_mirror[1:-1]

@@ -123,6 +123,8 @@ def discretise(
         pinned = is_singlet & on_odd_mirrors(domain, rich, label)[embedding.origins]
         solved, enriched = (Pencil(p, data, pinned[: p.shape[0]]) for p, data in matrices)
         copies = len(embedding.partners) if domain.symmetry.has_mirrors else 1
-        return Sector(label, copies, embedding, solved, enriched, source[embedding.origins], n_sources)
+        return Sector(
+            label, copies, embedding, solved, enriched, source[embedding.origins], n_sources
+        )
 
     return Discretisation(domain, space, kept, V, [sector(label) for label in labels])

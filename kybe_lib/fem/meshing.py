@@ -141,8 +141,8 @@ def _triangulate(points: np.ndarray, segments: np.ndarray, parents: np.ndarray) 
     strict = cdt.IntersectingConstraintEdges.NOT_ALLOWED
     delaunay = cdt.Triangulation(cdt.VertexInsertionOrder.AUTO, strict, 0.0)
     try:
-        delaunay.insert_vertices(as_pairs(points))
-        delaunay.insert_edges(np.ascontiguousarray(segments, dtype=np.uintc))
+        delaunay.insert_vertices(as_pairs(points).data)
+        delaunay.insert_edges(np.ascontiguousarray(segments, dtype=np.uintc).data)
     except RuntimeError as error:
         raise AccuracyError(
             "walls or barriers pass too close to each other to be meshed; join them or part them."

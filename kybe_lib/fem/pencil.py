@@ -48,9 +48,11 @@ class Pencil:
 
     def __init__(self, pattern: Pattern, both: np.ndarray, pinned: np.ndarray) -> None:
         """`both` holds the entries of H + iM."""
-        self.pattern, self.n_free = pattern, np.count_nonzero(~pinned)
+        self.pattern, self.n_free = pattern, int((~pinned).sum())
         self._coupled = ~(pinned[pattern.rows] | pinned[pattern.columns])
-        self._H = self._original = np.where(self._coupled, both.real, pattern.rows == pattern.columns)
+        self._H = self._original = np.where(
+            self._coupled, both.real, pattern.rows == pattern.columns
+        )
         self.M = pattern.filled(both.imag * self._coupled)
         self.energy, self._count = np.nan, 0
 

@@ -25,7 +25,9 @@ class ReducedBasis:
     def __init__(self, sector: Sector, V: Unassembled, factors: np.ndarray, rtol: float) -> None:
         self.sector, self.factors, self.rtol = sector, factors, rtol
         matrix = V.assemble(sector.embedding.partners)
-        self._solved_V, self._rich_V = (p.entries_of(matrix) for p in (sector.pencil, sector.enriched))
+        self._solved_V, self._rich_V = (
+            p.entries_of(matrix) for p in (sector.pencil, sector.enriched)
+        )
         self.V = sector.enriched.pattern.filled(self._rich_V)
         self.K = sector.enriched.pattern.filled(sector.enriched.H.data - self._rich_V)
         self.basis = np.empty((len(sector.enriched), 0))
@@ -36,7 +38,11 @@ class ReducedBasis:
 
     def add_anchors(self, indices: Iterable[int], ceiling: float) -> None:
         """Solve in full at these couplings, and add what is new in their states to the basis."""
-        pencil, M, residual = self.sector.pencil, self.sector.enriched.M, lanczos_residual(self.rtol)
+        pencil, M, residual = (
+            self.sector.pencil,
+            self.sector.enriched.M,
+            lanczos_residual(self.rtol),
+        )
         for i in indices:
             if self.counts and not self._rich_V.any():  # these states vanish on the barriers
                 return
@@ -47,7 +53,9 @@ class ReducedBasis:
             for _ in range(2):
                 new -= self.basis @ (self.basis.T @ (M @ new))
                 norms, directions = np.linalg.eigh(new.T @ (M @ new))
-                new = new @ (directions[:, norms > residual**2] / np.sqrt(norms[norms > residual**2]))
+                new = new @ (
+                    directions[:, norms > residual**2] / np.sqrt(norms[norms > residual**2])
+                )
             self.basis = np.hstack([self.basis, new])
 
     def levels(self, todo: np.ndarray, ceiling: float) -> tuple[np.ndarray, ...]:
@@ -79,7 +87,9 @@ class ReducedBasis:
             solved = sector.enriched.solve_each(Q)
             for source in np.unique(sector.sources):
                 gram = Q[sector.sources == source].T @ solved[sector.sources == source]
-                spent[rows, :, source] = SAFETY * (residuals[rows] * (gram @ residuals[rows])).sum(1)
+                spent[rows, :, source] = SAFETY * (residuals[rows] * (gram @ residuals[rows])).sum(
+                    1
+                )
 
         left = np.arange(n) >= np.array([[self.counts[anchor]] for anchor in below])
         spent[left] = 0

@@ -97,7 +97,7 @@ class Resolution:
 
     def tightened(self, spent: np.ndarray, allowed: float) -> "Resolution":
         """Lower the budget of each source that `spent` more than its share of the error."""
-        share = allowed / (4 * max(1, np.count_nonzero(spent > spent.max() / 30)))
+        share = allowed / (4 * max(1, int((spent > spent.max() / 30).sum())))
         return replace(self, budgets=self.budgets / np.clip(spent / share, 1.5, 1e6))
 
     @property

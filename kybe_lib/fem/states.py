@@ -98,7 +98,9 @@ class State:
             values = values[..., None]
         weights = np.broadcast_to(np.outer(mesh.areas, weights) * self.model.size**2, points.shape)
         centres, points = points.mean(axis=2), self.model.from_unit(points)
-        cells = [shapely.contains_xy(c, centres.real, centres.imag) for c in self.domain.whole.cells()]
+        cells = [
+            shapely.contains_xy(c, centres.real, centres.imag) for c in self.domain.whole.cells()
+        ]
         return [
             Samples(points[cell].ravel(), weights[cell].ravel(), np.concatenate(values[cell]))
             for cell in cells

@@ -9,8 +9,8 @@ from kybe_lib import arguments
 from kybe_lib.fem import planning
 from kybe_lib.fem.discrete import discretise
 from kybe_lib.fem.levels import sorted_errors
-from kybe_lib.fem.reduced import ReducedBasis
 from kybe_lib.fem.limits import AccuracyError
+from kybe_lib.fem.reduced import ReducedBasis
 from kybe_lib.fem.spectrum import MAX_PASSES, energy_floor, fem_spectrum
 from kybe_lib.geometry.model import Model, require_model
 
@@ -68,7 +68,7 @@ def _sweep(model: Model, couplings: np.ndarray, n_levels: int, rtol: float) -> n
     # With c = 1/size on every barrier, V is the potential per unit of c·size.
     domain = planning.symmetric_domain(model.with_coupling(1 / model.size), rtol)
     factors = couplings * model.size
-    plan = planning.first_resolution(domain, ceiling, rtol, factors[[0, -1]])
+    plan = planning.first_resolution(domain, ceiling, rtol, (factors[0], factors[-1]))
     floor = energy_floor(model) * model.size**2 if factors[0] < 0 else 0.0
     for _ in range(MAX_PASSES):
         grid = discretise(domain, domain.symmetry.sectors, n_levels, plan)

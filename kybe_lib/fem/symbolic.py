@@ -35,7 +35,7 @@ class SymbolicTriangle:
         return sp.simplify((self.a * self.h * q * hats * hats.T).integrate((p, 0, 1), (q, 0, 1)))
 
     def delta_strength(self, hat: int, e: int) -> sp.Expr:
-        """The coefficient in ∇²φ of the δ function on an edge: the slope that φ gains on entering."""
+        """The coefficient in ∇²φ of the δ function on an edge: the slope of φ on entering."""
         gradient, along = self.hats.jacobian([self.x, self.y])[hat, :], self.edge(e)
         return sp.simplify(gradient.dot(sp.Matrix([-along[1], along[0]])) / along.norm())
 

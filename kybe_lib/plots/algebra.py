@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from numpy.linalg import matrix_power
 
 from kybe_lib.algebra.chessboard import Chessboard
 from kybe_lib.plots import canvas, style
@@ -27,7 +28,10 @@ def chessboard(board: Chessboard) -> Figure:
     ticks = range(0, N, 1 + N // 11)
     ax.set(xticks=ticks, yticks=ticks, xlabel="column", ylabel="row")
     ax.set_title(f"N = {N}, k = {board.k}", y=1.0)
-    legend = [Patch(color=style.GREY, label="first term"), Patch(color=style.RED, label="second term")]
+    legend = [
+        Patch(color=style.GREY, label="first term"),
+        Patch(color=style.RED, label="second term"),
+    ]
     ax.legend(handles=legend, loc="center left", bbox_to_anchor=(1.02, 0.5))
     return figure
 
@@ -44,16 +48,14 @@ def patterns(matrices: Mapping[str, np.ndarray], scale: float | None = None) -> 
     return figure
 
 
-def eigenvalues(matrices: Mapping[int, np.ndarray]) -> Figure:
-    """The spectrum of T S₀ for each N, over the N-th roots of unity."""
-    figure, axes = style.panels(1, len(matrices), height=3.0)
-    for ax, (N, matrix) in zip(axes, matrices.items(), strict=True):
-        canvas.line(ax, np.exp(1j * np.linspace(0, 2 * np.pi, 200)), style.PALE)
-        roots = np.exp(2j * np.pi * np.arange(N) / N)
-        canvas.line(ax, roots, ls="", marker="o", mfc="none", ms=11, label="roots of unity")
-        canvas.line(ax, np.linalg.eigvals(matrix), style.RED, ls="", marker="o", label="eigenvalues")
-        canvas.bare(ax, f"N = {N}")
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside right center")
+def powers(matrices: Mapping[int, np.ndarray], steps: int = 35) -> Figure:
+    """The distance of (T S₀)ⁿ from the identity, for each N."""
+    figure, ax = style.panels(height=2.8)
+    for marker, (N, matrix) in zip(style.MARKERS, matrices.items(), strict=False):
+        gaps = [abs(matrix_power(matrix, n) - np.eye(2 * N)).max() for n in range(steps + 1)]
+        ax.plot(gaps, marker=marker, lw=1, label=f"N = {N}", clip_on=False)
+    ax.set(xlabel="n", ylabel="largest entry of (T S₀)ⁿ − 1", ylim=(0, None))
+    ax.legend()
     return figure
 
 
@@ -61,17 +63,22 @@ def word_ranks(curves: Mapping[str, list[int]]) -> Figure:
     """The dimension that words with M powers of T can reach."""
     figure, ax = style.panels(height=3.0)
     for marker, (name, ranks) in zip(style.MARKERS, curves.items(), strict=False):
-        ax.plot(ranks, marker=marker, label=name, clip_on=False)
+        length = max(map(len, curves.values())) if ranks[-1] else len(ranks)
+        ax.plot(
+            np.pad(ranks, (0, length - len(ranks)), "edge"),
+            marker=marker,
+            label=name,
+            clip_on=False,
+        )
     ax.set(xlabel="M", ylabel="dimension reached", ylim=(0, None))
-    for axis in (ax.xaxis, ax.yaxis):
-        axis.get_major_locator().set_params(integer=True)
+    ax.locator_params(integer=True)
     ax.legend()
     return figure
 
 
 def _squares(ax: Axes, kinds: np.ndarray, colours: list[str]) -> None:
     edges = np.arange(len(kinds) + 1) - 0.5
-    look = {"cmap": ListedColormap(colours), "vmin": 0, "vmax": 2, "edgecolors": style.PALE}
+    look: dict = {"cmap": ListedColormap(colours), "vmin": 0, "vmax": 2, "edgecolors": style.PALE}
     ax.pcolormesh(edges, edges, kinds, lw=0.5, **look)
     ax.set(aspect="equal", ylim=(edges[-1], edges[0]))
     ax.spines[:].set_visible(False)

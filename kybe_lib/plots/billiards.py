@@ -37,7 +37,7 @@ def draw_mesh(ax: Axes, spectrum: FemSpectrum, title: str) -> None:
     """The mesh of the fundamental wedge, coloured by order, inside the whole billiard."""
     model, space = spectrum.states[0].model, spectrum.space
     z = model.from_unit(space.mesh.points)
-    look = {"cmap": "YlGnBu", "vmin": 0, "vmax": 26, "edgecolors": style.INK, "lw": 0.25}
+    look: dict = {"cmap": "YlGnBu", "vmin": 0, "vmax": 26, "edgecolors": style.INK, "lw": 0.25}
     ax.tripcolor(z.real, z.imag, space.mesh.triangles, facecolors=space.orders, **look)
     canvas.billiard(ax, model, title)
 
@@ -68,7 +68,7 @@ def draw_ladder(ax: Axes, energies: np.ndarray, sectors: np.ndarray) -> None:
         marker = style.MARKERS[i % len(style.MARKERS)]
         ax.plot(where, energies[where], marker, label=canvas.sector_name(sector) or "level")
     ax.set(xlabel="level", ylabel="E")
-    ax.xaxis.get_major_locator().set_params(integer=True)
+    ax.locator_params("x", integer=True)
     if sectors.any():
         ax.legend(ncols=2, columnspacing=0.6, handletextpad=0.1)
 

@@ -31,7 +31,9 @@ def text(ax: Axes, z: complex, label: str, **options: Any) -> None:
     ax.text(z.real, z.imag, label, **{"ha": "center", "va": "center", **options})
 
 
-def dot(ax: Axes, z: complex, label: str = "", offset: complex = 0, colour: str = style.INK) -> None:
+def dot(
+    ax: Axes, z: complex, label: str = "", offset: complex = 0, colour: str = style.INK
+) -> None:
     """A marked point, with its label beside it."""
     line(ax, [z], colour, marker="o", zorder=5)
     text(ax, z + offset, label)
@@ -48,7 +50,9 @@ def arrow(
 ) -> None:
     """An arrow, with its label beside its middle."""
     look = {"arrowstyle": "-|>", "color": colour, "lw": 1.4, "connectionstyle": f"arc3,rad={bend}"}
-    ax.annotate("", (end.real, end.imag), (start.real, start.imag), arrowprops=look)
+    ax.annotate(
+        "", (end.real, end.imag), (start.real, start.imag), arrowprops=look, annotation_clip=False
+    )
     text(ax, (start + end) / 2 + offset, label, color=colour)
 
 

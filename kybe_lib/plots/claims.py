@@ -8,7 +8,7 @@ from kybe_lib.plots import canvas, style
 
 
 def erratum(finding: Finding) -> Figure:
-    """One check applied to the printed and to the corrected form, against the bound that it sets."""
+    """One check applied to the printed and to the corrected form, against its bound."""
     assert finding.as_printed, "the finding must have an erratum"
     figure, ax = style.frame(height=2.6)
     figure.subplots_adjust(left=0.3, right=0.75)

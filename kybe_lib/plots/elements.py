@@ -1,12 +1,13 @@
 """Figures of the finite-element appendix (the paper's Figs. 12 to 16, and beyond)."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from kybe_lib.bethe.waves import BetheState
 from kybe_lib.fem.linear import LinearElements
 from kybe_lib.fem.spectrum import FemSpectrum
 from kybe_lib.geometry.model import as_complex
@@ -41,7 +42,9 @@ def overlap(corners: np.ndarray) -> Figure:
         canvas.line(right, [third, t * first + (1 - t) * second], style.BLUE, lw=0.7)
         canvas.line(right, third + t * (corners[:2] - third), style.ORANGE, lw=0.7)
     _triangle(right, corners)
-    canvas.arrow(right, 0.7 * second + 0.3 * first - 0.12, 0.3 * second + 0.7 * first - 0.12, "p", -0.08)
+    canvas.arrow(
+        right, 0.7 * second + 0.3 * first - 0.12, 0.3 * second + 0.7 * first - 0.12, "p", -0.08
+    )
     canvas.arrow(right, 0.7 * third - 0.1j, 0.3 * third - 0.1j, "q", -0.08j, style.RED)
     right.margins(0.12)
     return figure
@@ -50,9 +53,13 @@ def overlap(corners: np.ndarray) -> Figure:
 def derivatives(corners: np.ndarray, gradient: complex, strengths: list[float]) -> Figure:
     """The hat φ₁, its gradient, and the δ functions of its Laplacian."""
     figure = Figure(figsize=(style.WIDTH, 2.4), layout="constrained")
-    left, middle, right = _space(figure, 3, 1), figure.add_subplot(1, 3, 2), figure.add_subplot(1, 3, 3)
+    left, middle, right = (
+        _space(figure, 3, 1),
+        figure.add_subplot(1, 3, 2),
+        figure.add_subplot(1, 3, 3),
+    )
     _tent(left, corners, 0, style.BLUE)
-    left.set_title(r"(a) $\phi_1$", y=1.0)
+    left.set_title(r"(a) $\phi_1$", y=1.0, loc="left")
     _triangle(middle, corners, r"(b) $\nabla\phi_1$")
     for weights in [(1, 2, 7), (1, 5, 4), (1, 8, 1), (3, 3, 4), (3, 6, 1), (6, 2, 2)]:
         start = corners @ np.array(weights) / 10
@@ -108,14 +115,17 @@ def convergence(curves: Mapping[str, list[tuple[int, float]]]) -> Figure:
     return figure
 
 
-def mesh_and_error(spectrum: FemSpectrum, exact: Callable, error: float) -> Figure:
+def mesh_and_error(spectrum: FemSpectrum, exact: BetheState) -> Figure:
     """A mesh, the ground state on it, and that state's difference from the exact one."""
     figure, (left, middle, right) = style.frame(3, height=3.2)
     figure.subplots_adjust(left=0.03, bottom=0.03, wspace=0.1)
     state = spectrum.states[0]
+    error = state.energy / exact.energy - 1
     billiards.draw_mesh(left, spectrum, f"{spectrum.n_unknowns} unknowns")
     canvas.wave(middle, state.model, state, f"error in E: {error:.1e}", samples=64)
-    canvas.wave(right, state.model, lambda x, y: state(x, y) - exact(x, y), "error in Ψ, rescaled", 64)
+    canvas.wave(
+        right, state.model, lambda x, y: state(x, y) - exact(x, y), "error in Ψ, rescaled", 64
+    )
     return figure
 
 
@@ -153,4 +163,6 @@ def _delta_edges(ax: Axes, corners: np.ndarray, strengths: list[float], title: s
         canvas.line(ax, ends, style.RED if strength > 0 else style.BLUE, lw=4 * abs(strength))
         direction = (ends[1] - ends[0]) / abs(ends[1] - ends[0])
         turn = (np.angle(direction, deg=True) + 90) % 180 - 90
-        canvas.text(ax, ends.mean() - 0.11j * direction, f"$c_{{{name}}} = {strength:+.2f}$", rotation=turn)
+        canvas.text(
+            ax, ends.mean() - 0.11j * direction, f"$c_{{{name}}} = {strength:+.2f}$", rotation=turn
+        )

@@ -1,6 +1,7 @@
 """Figures of Gaudin's kaleidoscope and of the solvability tests (the paper's Figs. 7 to 10)."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -36,7 +37,7 @@ def spectrum_and_ground_states(spectrum: FemSpectrum, lowest: Sequence[State]) -
     """The levels by sector, above the lowest states of each sector."""
     rows = -(-len(lowest) // 4)
     figure = Figure(figsize=(style.WIDTH, 2.7 + 1.85 * rows), layout="constrained")
-    top, bottom = figure.subfigures(2, height_ratios=[2.7, 1.85 * rows])
+    top, bottom = figure.subfigures(2, height_ratios=[2.7, 1.85 * rows], squeeze=False).flat
     billiards.draw_ladder(top.subplots(), spectrum.energies, spectrum.sectors)
     axes = bottom.subplots(rows, 4, squeeze=False)
     for ax in axes.flat:
@@ -51,8 +52,8 @@ def fit_curves(fits: Mapping[int, Mapping[str, BetheFit]], N: int) -> Figure:
     figure, axes = style.panels(2, 2, height=5.0, sharex=True, sharey=True)
     for ax, (sector, curves) in zip(axes.flat, fits.items(), strict=False):
         for i, (name, fit) in enumerate(curves.items()):
-            last = i == len(curves) - 1
-            _draw_fit(ax, fit, N, label=name, color=style.INK if last else None, ls="--" if last else "-")
+            look = {"color": style.INK, "ls": "--"} if i == len(curves) - 1 else {}
+            _draw_fit(ax, fit, N, -12, label=name, **look)
         ax.set_title(canvas.sector_name(sector))
         ax.label_outer()
     figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
@@ -64,7 +65,7 @@ def state_and_fit(state: State, fit: BetheFit, N: int) -> Figure:
     figure, (left, right) = style.frame(2, width_ratios=[1, 1.4])
     figure.subplots_adjust(left=0.02, wspace=0.35)
     canvas.wave(left, state.model, state, billiards.state_title(state), samples=64)
-    _draw_fit(right, fit, N)
+    _draw_fit(right, fit, N, -20)
     right.axhspan(-30, np.log10(10 * fit.uncertainty), color=style.PALE, lw=0)
     right.set_title(f"{fit.verdict}: least defect {fit.defect:.1e}", y=1.0)
     return figure
@@ -72,7 +73,7 @@ def state_and_fit(state: State, fit: BetheFit, N: int) -> Figure:
 
 def corner() -> Figure:
     """A corner of the hexagon, where a barrier meets two walls at 60° each."""
-    figure, ax = style.panels(height=2.6, width=4)
+    figure, ax = style.panels(height=2.4)
     upper, lower = np.exp(1j * np.pi / 3), np.exp(-1j * np.pi / 3)
     canvas.fill(ax, [upper, 0, lower, -0.5 + lower.imag * 1j, -0.5 + upper.imag * 1j])
     canvas.line(ax, [upper, 0, lower], style.WALL, lw=2.5)
@@ -87,14 +88,18 @@ def corner() -> Figure:
     return figure
 
 
-def singular_values(model: Model, found: SectionSpectrum, sectors: Sequence[int], e_max: float) -> Figure:
+def singular_values(
+    model: Model, found: SectionSpectrum, sectors: Sequence[int], e_max: float
+) -> Figure:
     """The least singular value of the three rules over (θ, k0), with the solutions encircled."""
     figure, axes = style.panels(1, len(sectors), height=3.8, sharey=True)
     theta = np.linspace(1e-3, np.pi / found.N - 1e-3, 36)
     k0 = np.linspace(0.1, 1, 70) * np.sqrt(e_max)
     for ax, sector in zip(axes, sectors, strict=True):
         values = singular_value_map(model, k0[:, None], theta, sector)
-        image = ax.pcolormesh(theta, k0, values, cmap=style.MAGNITUDE, vmin=0, vmax=1, shading="gouraud")
+        image = ax.pcolormesh(
+            theta, k0, values, cmap=style.MAGNITUDE, vmin=0, vmax=1, shading="gouraud"
+        )
         mine = found.sectors == sector
         look = {"mfc": "none", "ms": 9, "color": style.RED, "mew": 1.5, "clip_on": False}
         ax.plot(found.thetas[mine], np.sqrt(found.energies[mine]), "o", **look)
@@ -105,9 +110,9 @@ def singular_values(model: Model, found: SectionSpectrum, sectors: Sequence[int]
     return figure
 
 
-def _draw_fit(ax: Axes, fit: BetheFit, N: int, **look: object) -> None:
-    ax.plot(fit.thetas, np.log10(np.maximum(fit.defects, 1e-24)), **look)
-    canvas.decades(ax, -24, 0, 6)
+def _draw_fit(ax: Axes, fit: BetheFit, N: int, lowest: int, **look: Any) -> None:
+    ax.plot(fit.thetas, np.log10(np.maximum(fit.defects, 1e-30)), **look)
+    canvas.decades(ax, lowest, 0, -lowest // 4)
     ax.set_ylabel("1 − overlap²")
     _theta_axis(ax, N)
 

@@ -13,6 +13,7 @@ from kybe_lib.bethe.waves import BetheState
 from kybe_lib.fem.spectrum import FemSpectrum
 from kybe_lib.geometry.catalogue import lqzc
 from kybe_lib.plots import canvas, style
+from kybe_lib.solvability.sections import SectionSpectrum
 
 LOOKS = {
     family: {"color": colour, "marker": marker}
@@ -40,17 +41,21 @@ def geometry() -> Figure:
     return figure
 
 
-def zero_curves(orders: Sequence[int], c: float, solutions: Sequence[np.ndarray]) -> Figure:
-    """Where each even-parity Bethe equation holds. `solutions` are rows (θ, k0) to encircle."""
-    figure, axes = style.panels(1, len(orders), height=4.2, sharey=True)
-    for ax, N, marked in zip(axes, orders, solutions, strict=True):
+def zero_curves(solutions: Sequence[SectionSpectrum], c: float) -> Figure:
+    """Where each even-parity Bethe equation holds, with the known solutions encircled."""
+    figure, axes = style.panels(1, len(solutions), height=4.2, sharey=True)
+    for ax, found in zip(axes, solutions, strict=True):
+        N = found.N
         theta, k0 = np.meshgrid(np.linspace(0.002, np.pi / N - 0.002, 240), np.linspace(4, 28, 400))
-        residuals = bethe_equations(N, k0, theta, min(c, 1e9))
+        residuals = bethe_equations(N, k0, theta, c)
         for m in range(N // 2):
-            look = {"linewidths": 1.1, "linestyles": ["solid", "dashed", "dashdot", "dotted"][m % 4]}
+            look = {
+                "linewidths": 1.1,
+                "linestyles": ["solid", "dashed", "dashdot", "dotted"][m % 4],
+            }
             ax.contour(theta, k0, residuals[..., m], [0], colors=style.COLOURS[m], **look)
             ax.plot([], [], color=style.COLOURS[m], ls=look["linestyles"], label=f"m = {m}")
-        ax.plot(*np.reshape(marked, (-1, 2)).T, "o", mfc="none", ms=10, color=style.INK)
+        ax.plot(found.thetas, np.sqrt(found.energies), "o", mfc="none", ms=10, color=style.INK)
         ax.set(title=f"N = {N}", xlabel="θ", xlim=(0, np.pi / N), ylim=(4, 28))
     axes[0].set_ylabel("$k_0 L$")
     figure.legend(*axes[-1].get_legend_handles_labels(), loc="outside right center")
@@ -64,31 +69,37 @@ def root_construction(p: int, q: int, family: str, c: float) -> Figure:
     branch = np.linspace(0.02, 2 * np.pi - 0.02, 80)
     x = np.append(branch, np.nan) + 2 * np.pi * np.arange(-5, 6)[:, None] - shift
     figure, ax = style.frame(height=3.2)
-    ax.plot(x.ravel() / np.pi, (eta * x - 1 / np.tan((x + shift) / 2)).ravel(), color=style.GREY, lw=1)
+    ax.plot(
+        x.ravel() / np.pi, (eta * x - 1 / np.tan((x + shift) / 2)).ravel(), color=style.GREY, lw=1
+    )
     height = np.mean(eta * state.roots - 1 / np.tan((state.roots + shift) / 2))
     ax.axhline(height, color=style.ORANGE)
     ax.plot(state.roots / np.pi, [height] * 3, "o", color=style.BLUE, ms=7)
     reach = 5 + 30 * eta
     for j, root in enumerate(state.roots / np.pi, 1):
         canvas.text(ax, complex(root - 0.4, height + 0.13 * reach), "x" + canvas.subscript(j))
-    ax.set(xlim=(-8, 10), ylim=(-reach, reach), xlabel="x/π", ylabel="f(x)", xticks=range(-8, 11, 2))
+    ax.set(
+        xlim=(-8, 10), ylim=(-reach, reach), xlabel="x/π", ylabel="f(x)", xticks=range(-8, 11, 2)
+    )
     ax.set_title(f"{family} ({p}, {q}):  E = {state.energy:.4f}", y=1.0)
     return figure
 
 
 def spectrum_and_states(bethe: BetheSpectrum, fem: FemSpectrum) -> Figure:
-    """Both spectra, and the finite-element ground state of each family that is among them."""
+    """The first 30 levels both ways, and the finite-element ground state of each family."""
     figure, axes = style.panels(1, 4, height=3.0, width_ratios=[2.6, 1, 1, 1])
-    axes[0].plot(fem.energies, "o", mfc="none", ms=8, mew=0.6, color=style.INK, label="elements")
+    axes[0].plot(
+        fem.energies[:30], "o", mfc="none", ms=8, mew=0.6, color=style.INK, label="elements"
+    )
     for ax, family in zip(axes[1:], FAMILIES, strict=True):
-        where = np.flatnonzero(bethe.family == family)
+        where = np.flatnonzero(bethe.family[:30] == family)
         axes[0].plot(where, bethe.energies[where], ls="", ms=3.5, label=family, **LOOKS[family])
         ax.set_axis_off()
         if len(where):
             state = fem.states[where[0]]
             canvas.wave(ax, state.model, state, f"{family}\nE = {state.energy:.5g}")
     axes[0].set(xlabel="level", ylabel="E")
-    axes[0].legend()
+    axes[0].legend(handletextpad=0.1, borderaxespad=0)
     return figure
 
 
@@ -107,7 +118,10 @@ def levels_and_roots(couplings: np.ndarray, tracks: Sequence[Sequence[BetheState
     """Labelled levels against the coupling, and the paths of the first two levels' roots."""
     figure, (left, right) = style.panels(1, 2, height=3.8)
     for track in tracks:
-        energies, colour = np.array([state.energy for state in track]), LOOKS[track[0].family]["color"]
+        energies, colour = (
+            np.array([state.energy for state in track]),
+            LOOKS[track[0].family]["color"],
+        )
         is_complex = np.array([state.roots.imag.any() for state in track])
         left.plot(couplings, energies, color=colour, lw=1)
         left.plot(couplings[is_complex], energies[is_complex], color=colour, lw=3)
@@ -131,7 +145,13 @@ def weyl(energies: np.ndarray, smooth: np.ndarray, is_brick: np.ndarray) -> Figu
     counts = np.arange(len(energies)) + 0.5
     energies = np.where(energies > 10, energies, np.nan)  # bound states are off a log scale
     ax.plot(energies, counts - smooth, lw=0.5, label="all three families")
-    ax.plot(energies, counts - np.cumsum(is_brick) - smooth, lw=1, color=style.RED, label="no brick modes")
+    ax.plot(
+        energies,
+        counts - np.cumsum(is_brick) - smooth,
+        lw=1,
+        color=style.RED,
+        label="no brick modes",
+    )
     ax.set(xscale="log", xlabel="EL²", ylabel="levels counted − Weyl's law", ylim=(-60, 40))
     ax.legend(loc="lower left")
     return figure

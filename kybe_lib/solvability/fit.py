@@ -10,7 +10,7 @@ from kybe_lib import arguments
 from kybe_lib.fem.states import Samples, State
 from kybe_lib.solvability.mirrors import MAX_N, mirror_axis
 
-ROUNDING = 1e-22  # the least defect that floating point resolves
+ROUNDING = 1e-18  # the least defect that the search over θ resolves
 CONVINCING = 1e-10  # a state less certain than this can pass for a Bethe wave without being one
 
 Verdict = Literal["bethe", "not bethe", "undecided"]

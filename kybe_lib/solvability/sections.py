@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 
 from kybe_lib import arguments
 from kybe_lib.geometry.model import Model
+from kybe_lib.solvability.mirrors import OutOfScope
 from kybe_lib.solvability.system import RuleSystem
 
 SLOPE = 1.0  # how fast the rules' residual can change with the momentum, for unit amplitudes
@@ -91,7 +92,9 @@ def find_sections(
     k_min, k_max = np.sqrt([max(e_min, 0), e_max]) * model.size
     if k_max > MAX_WAVENUMBER:
         limit = (MAX_WAVENUMBER / model.size) ** 2
-        raise ValueError(f"e_max = {e_max:g} is past the limit for this model; give at most {limit:g}.")
+        raise OutOfScope(
+            f"e_max = {e_max:g} is past the limit for this model; give at most {limit:g}."
+        )
     sections: list[Section] = []
     for label in system.symmetry.chosen(sector):
         found = _search(system, label, max(k_min, 1.0), k_max)
@@ -193,5 +196,9 @@ def _polish(system: RuleSystem, basis: np.ndarray, k0: float, theta: float) -> t
         return (Q @ overlaps).view(float) / np.vdot(overlaps, overlaps).real
 
     # θ is offset by 1 because the solver's difference steps are relative.
-    best = least_squares(residual, [k0, theta + 1], method="lm", xtol=1e-15, ftol=1e-6, max_nfev=150)
-    return abs(float(best.x[0])), abs(float(np.angle(np.exp(1j * system.N * (best.x[1] - 1))))) / system.N
+    best = least_squares(
+        residual, [k0, theta + 1], method="lm", xtol=1e-15, ftol=1e-6, max_nfev=150
+    )
+    return abs(float(best.x[0])), abs(
+        float(np.angle(np.exp(1j * system.N * (best.x[1] - 1))))
+    ) / system.N

@@ -104,7 +104,9 @@ class RuleSystem:
             jump = 1j * normal * (differences[0] - differences[1]) - c * (values[0] + values[1]) / 2
             rows += [values[0] - values[1], jump / np.hypot(k0, c)[:, None, None]]
         n = basis.shape[2]
-        return np.concatenate([*rows, np.broadcast_to(PENALTY * np.eye(n), (len(k0), n, n))], axis=1)
+        return np.concatenate(
+            [*rows, np.broadcast_to(PENALTY * np.eye(n), (len(k0), n, n))], axis=1
+        )
 
     def waves(self, basis: np.ndarray, k0: np.ndarray, theta: np.ndarray) -> np.ndarray:
         """The matrix that samples the wave function, weighted to give its size on a cell."""
@@ -126,7 +128,9 @@ class RuleSystem:
         """
         ratios, sizes = [], []
         for part in np.array_split(np.arange(len(k0)), 1 + len(k0) * basis.size // 50_000):
-            inverse = np.linalg.inv(np.linalg.qr(self.rules(basis, k0[part], theta[part]), mode="r"))
+            inverse = np.linalg.inv(
+                np.linalg.qr(self.rules(basis, k0[part], theta[part]), mode="r")
+            )
             W = np.linalg.qr(self.waves(basis, k0[part], theta[part]), mode="r")
             _, gains, directions = np.linalg.svd(W @ inverse)
             ratios.append(1 / np.maximum(gains, 1e-30))
@@ -138,4 +142,6 @@ class RuleSystem:
         triangles = shapely.constrained_delaunay_triangles(cell).geoms
         barycentric, weights = triangle_rule(int(np.sqrt(2 * self.N / len(triangles))) + 2)
         points = [as_complex(triangle.exterior.coords[:3]) @ barycentric for triangle in triangles]
-        return np.concatenate(points), np.outer([t.area / cell.area for t in triangles], weights).ravel()
+        return np.concatenate(points), np.outer(
+            [t.area / cell.area for t in triangles], weights
+        ).ravel()

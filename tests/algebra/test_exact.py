@@ -24,7 +24,7 @@ def test_every_control_fails(N):
         assert not check(N, factors=N - 1) and not check(N, perturbed=True)
     assert exact.loop_closes(N) and not exact.loop_closes(N, (0, 1, 2, 1))
     assert not exact.loop_closes(N + 1) and exact.loop_closes(N + 1, (0,))
-    assert exact.word_ranks(N, perturbed=True)[-1] > 0
+    assert 0 not in exact.word_ranks(N, perturbed=True)[: N // 2 + 1]
 
 
 @pytest.mark.parametrize("N", [*range(2, 14), 64])

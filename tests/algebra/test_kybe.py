@@ -11,7 +11,9 @@ from kybe_lib.algebra.torus import cosecants, fourier, identity_residual, shift
 
 def draw(seed):
     random = np.random.default_rng(seed)
-    return complex(*random.normal(size=2) * [1, 0.3]), complex(*random.normal(size=2)) * 10 ** random.uniform(-0.5, 2)
+    return complex(*random.normal(size=2) * [1, 0.3]), complex(
+        *random.normal(size=2)
+    ) * 10 ** random.uniform(-0.5, 2)
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -54,9 +56,17 @@ def test_torus_identities_against_a_plain_sum(M):
 
 @pytest.mark.parametrize(
     "arguments, cause",
-    [((6, 0, 1), "pole"), ((6, np.pi / 3, 1), "pole"), ((6, np.nan, 1), "NaN"), ((6, 0.3, np.inf), "finite"),
-     ((0, 0.3, 1), "N must"), ((10**9, 0.3, 1), "limit"), ((6, "0.3", 1), "number"), ((200, 0.3, 1e9), "overflows")],
-)  # fmt: skip
+    [
+        ((6, 0, 1), "pole"),
+        ((6, np.pi / 3, 1), "pole"),
+        ((6, np.nan, 1), "NaN"),
+        ((6, 0.3, np.inf), "finite"),
+        ((0, 0.3, 1), "N must"),
+        ((10**9, 0.3, 1), "limit"),
+        ((6, "0.3", 1), "number"),
+        ((200, 0.3, 1e9), "overflows"),
+    ],
+)
 def test_bad_arguments(arguments, cause):
     with pytest.raises((ValueError, TypeError), match=cause):
         kb.kybe_residual(*arguments)

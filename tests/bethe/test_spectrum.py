@@ -45,7 +45,9 @@ def test_twelve_digits_against_high_precision(c):
                 gaps = [(x[j] - x[2]) * sines[j] * sines[2] for j in (0, 1)]
                 return [gaps[j] + gamma * mpmath.sin((x[j] - x[2]) / 2) for j in (0, 1)]
 
-            a, b = mpmath.findroot(equations, spectrum.roots[i, :2].tolist(), tol=1e-70, maxsteps=200)
+            a, b = mpmath.findroot(
+                equations, spectrum.roots[i, :2].tolist(), tol=1e-70, maxsteps=200
+            )
             exact = float((4 * (a * a + a * b + b * b) / 3).real)
         assert relative(spectrum.energies[i], exact, BARE_BOX) < 1e-12
 
@@ -82,11 +84,18 @@ def test_a_hundred_thousand_levels_follow_weyls_law(c):
 
 @pytest.mark.parametrize("L", [1e-9, 3, 1e9])
 def test_scaling_with_length(L):
-    assert relative(kb.bethe_spectrum(20, -7 / L, L).energies * L**2, kb.bethe_spectrum(20, -7).energies) < 1e-12
+    assert (
+        relative(
+            kb.bethe_spectrum(20, -7 / L, L).energies * L**2, kb.bethe_spectrum(20, -7).energies
+        )
+        < 1e-12
+    )
 
 
 def collision():
-    return brentq(lambda c: (np.diff(kb.bethe_level(1, 2, "odd", c).roots)[0] ** 2).real, -9, -0.1, xtol=1e-15)
+    return brentq(
+        lambda c: (np.diff(kb.bethe_level(1, 2, "odd", c).roots)[0] ** 2).real, -9, -0.1, xtol=1e-15
+    )
 
 
 @pytest.mark.parametrize("c", [10, 0.01, 1000, -10, -30, "collision"])
@@ -113,8 +122,22 @@ def test_general_equations_hold_on_the_square():
     c, side = 3.0, 0.5**0.5
 
     def mismatch(first):
-        second = brentq(lambda k: k * side - np.arctan(c / 2**0.5 / (k - first)) - np.arctan(c / 2**0.5 / (k + first)) - np.pi, first + 1e-9, 30)
-        return first * side + np.arctan(c / 2**0.5 / (second - first)) - np.arctan(c / 2**0.5 / (second + first)) - np.pi
+        second = brentq(
+            lambda k: (
+                k * side
+                - np.arctan(c / 2**0.5 / (k - first))
+                - np.arctan(c / 2**0.5 / (k + first))
+                - np.pi
+            ),
+            first + 1e-9,
+            30,
+        )
+        return (
+            first * side
+            + np.arctan(c / 2**0.5 / (second - first))
+            - np.arctan(c / 2**0.5 / (second + first))
+            - np.pi
+        )
 
     ground = kb.fem_spectrum(mirror_box(4, c=c), 1, 1e-11).energies[0]
     first = brentq(mismatch, 2, 5.5)

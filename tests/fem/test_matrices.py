@@ -19,8 +19,15 @@ def test_linear_matrices_are_those_of_scikit_fem(model):
     mesh = skfem.MeshTri(ours.points.T.copy(), ours.triangles.T.copy())
     number = {tuple(facet): i for i, facet in enumerate(np.sort(mesh.facets.T))}
     facets = [number[tuple(edge)] for edge in np.sort(ours.barrier_edges)]
-    cells, edges = skfem.Basis(mesh, skfem.ElementTriP1()), skfem.FacetBasis(mesh, skfem.ElementTriP1(), facets=facets)
-    for mine, theirs in [(ours.K, laplace.assemble(cells)), (ours.M, mass.assemble(cells)), (ours.V, 7 * mass.assemble(edges))]:
+    cells, edges = (
+        skfem.Basis(mesh, skfem.ElementTriP1()),
+        skfem.FacetBasis(mesh, skfem.ElementTriP1(), facets=facets),
+    )
+    for mine, theirs in [
+        (ours.K, laplace.assemble(cells)),
+        (ours.M, mass.assemble(cells)),
+        (ours.V, 7 * mass.assemble(edges)),
+    ]:
         assert abs(mine.toarray() - theirs.toarray()).max() < 1e-13
     assert np.array_equal(ours.free, mesh.interior_nodes())
 
@@ -28,9 +35,16 @@ def test_linear_matrices_are_those_of_scikit_fem(model):
 def test_order_four_has_the_levels_of_scikit_fem_on_the_same_mesh():
     ours = kb.fem_spectrum(L_SHAPE, 8, order=4, mesh_size=0.6, use_symmetry=False)
     z = L_SHAPE.from_unit(ours.space.mesh.points)
-    cells = skfem.Basis(skfem.MeshTri(np.array([z.real, z.imag]), ours.space.mesh.triangles.T.copy()), skfem.ElementTriP4())
-    K, M = skfem.condense(laplace.assemble(cells), mass.assemble(cells), D=cells.get_dofs(), expand=False)
-    assert np.allclose(ours.energies, linalg.eigvalsh(K.toarray(), M.toarray())[:8], rtol=1e-11, atol=0)
+    cells = skfem.Basis(
+        skfem.MeshTri(np.array([z.real, z.imag]), ours.space.mesh.triangles.T.copy()),
+        skfem.ElementTriP4(),
+    )
+    K, M = skfem.condense(
+        laplace.assemble(cells), mass.assemble(cells), D=cells.get_dofs(), expand=False
+    )
+    assert np.allclose(
+        ours.energies, linalg.eigvalsh(K.toarray(), M.toarray())[:8], rtol=1e-11, atol=0
+    )
 
 
 def test_the_basis_is_well_conditioned_at_the_highest_order():
@@ -42,7 +56,9 @@ def test_the_basis_is_well_conditioned_at_the_highest_order():
 @pytest.mark.parametrize("c", [-20, np.inf])
 def test_inertia_and_lanczos_against_a_dense_solver(c):
     """With hard barriers each level occurs six or twelve times, up to the mesh's asymmetry."""
-    (sector,) = discretise(fundamental_domain(kb.kaleidoscope(c), None), (0,), 1, None, 6, 0.2).sectors
+    (sector,) = discretise(
+        fundamental_domain(kb.kaleidoscope(c), None), (0,), 1, None, 6, 0.2
+    ).sectors
     pencil = sector.pencil
     levels = linalg.eigvalsh(pencil.H.toarray(), pencil.M.toarray())
     for energy in np.random.default_rng(1).uniform(levels[0] - 10, levels[200], 10):

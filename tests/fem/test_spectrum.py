@@ -20,9 +20,17 @@ def test_hexagon_sectors(c, sector):
 
 
 def test_published_billiards():
-    assert relative(kb.fem_spectrum(L_SHAPE, 5, 1e-10).energies, REFERENCE["l_shape"]["energies"]) < 1e-10
+    assert (
+        relative(kb.fem_spectrum(L_SHAPE, 5, 1e-10).energies, REFERENCE["l_shape"]["energies"])
+        < 1e-10
+    )
     hexagon = kb.Model(kb.kaleidoscope(radius=np.sqrt(2 * np.pi / 27**0.5)).walls)
-    assert relative(kb.fem_spectrum(hexagon, 1, 1e-11).energies[0], REFERENCE["hexagon_area_pi"]["lowest"]) < 1e-11
+    assert (
+        relative(
+            kb.fem_spectrum(hexagon, 1, 1e-11).energies[0], REFERENCE["hexagon_area_pi"]["lowest"]
+        )
+        < 1e-11
+    )
 
 
 @pytest.mark.parametrize("sector, parity", [(1, "even"), (2, "odd")])
@@ -40,7 +48,10 @@ def test_a_barrier_across_a_box_separates(c):
         return (np.sin(k) / k + c * np.sin(0.3 * k) * np.sin(0.7 * k) / k**2).real
 
     grid = np.linspace(-500.01, 900, 6000)
-    along = [brentq(condition, *grid[i : i + 2]) for i in np.flatnonzero(np.diff(np.sign(condition(grid))))]
+    along = [
+        brentq(condition, *grid[i : i + 2])
+        for i in np.flatnonzero(np.diff(np.sign(condition(grid))))
+    ]
     exact = np.sort(np.add.outer(along, (np.pi * np.arange(1, 12)) ** 2), axis=None)[:15]
     spectrum = kb.fem_spectrum(kb.Model(SQUARE, [kb.Barrier((0.3, 0), (0.3, 1), c)]), 15, 1e-9)
     assert relative(spectrum.energies, exact, 2 * np.pi**2) < 1e-9
@@ -69,14 +80,22 @@ def test_a_turned_hexagon_keeps_its_labels():
 def test_extreme_lengths(length):
     spectrum = kb.fem_spectrum(kb.lqzc(-10 / length, length), 5)
     assert relative(spectrum.energies * length**2, kb.bethe_spectrum(5, -10).energies, 52) < 1e-8
-    assert np.isclose(abs(spectrum.states[0](0.2 * length, 0.3 * length)) * length, abs(kb.bethe_spectrum(1, -10).state(0)(0.2, 0.3)))
+    assert np.isclose(
+        abs(spectrum.states[0](0.2 * length, 0.3 * length)) * length,
+        abs(kb.bethe_spectrum(1, -10).state(0)(0.2, 0.3)),
+    )
 
 
 def test_many_levels_are_found_slice_by_slice():
-    assert relative(kb.fem_spectrum(kb.lqzc(), 400, 1e-6).energies, kb.bethe_spectrum(400).energies) < 1e-6
+    assert (
+        relative(kb.fem_spectrum(kb.lqzc(), 400, 1e-6).energies, kb.bethe_spectrum(400).energies)
+        < 1e-6
+    )
 
 
-@pytest.mark.parametrize("order, sizes", [(1, (0.04, 0.02, 0.01)), (2, (0.08, 0.04, 0.02)), (3, (0.16, 0.08, 0.04))])
+@pytest.mark.parametrize(
+    "order, sizes", [(1, (0.04, 0.02, 0.01)), (2, (0.08, 0.04, 0.02)), (3, (0.16, 0.08, 0.04))]
+)
 def test_convergence_rate_and_estimate_by_hand(order, sizes):
     spectra = [kb.fem_spectrum(kb.lqzc(), 1, order=order, mesh_size=h) for h in sizes]
     errors = np.array([s.energies[0] for s in spectra]) / kb.bethe_spectrum(1).energies - 1

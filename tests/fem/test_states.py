@@ -7,14 +7,19 @@ from kybe_lib.geometry.model import as_complex
 from kybe_lib.quadrature import triangle_rule
 
 
-@pytest.mark.parametrize("model", [moved(kb.kaleidoscope(3), 2j ** 0.3, 1), pinwheel(3), pinwheel(4)])
+@pytest.mark.parametrize("model", [moved(kb.kaleidoscope(3), 2j**0.3, 1), pinwheel(3), pinwheel(4)])
 def test_unfolded_states_are_orthonormal_and_those_of_an_unreduced_solve(model):
     corners, (points, weights) = as_complex(model.walls), triangle_rule(25)
     fans = np.column_stack([corners, np.roll(corners, 1), np.full(len(corners), model.centre)])
     areas = abs(((fans[:, 0] - model.centre).conj() * (fans[:, 1] - model.centre)).imag) / 2
     z, roots = (fans @ points).ravel(), np.sqrt(np.outer(areas, weights)).ravel()
     ours, plain = (
-        np.array([s(z.real, z.imag) * roots for s in kb.fem_spectrum(model, n, 1e-7, use_symmetry=use).states])
+        np.array(
+            [
+                s(z.real, z.imag) * roots
+                for s in kb.fem_spectrum(model, n, 1e-7, use_symmetry=use).states
+            ]
+        )
         for n, use in ((9, True), (11, False))
     )
     assert np.allclose(ours @ ours.T, np.eye(9), atol=1e-4)
@@ -41,7 +46,10 @@ def test_a_state_takes_any_shape_and_vanishes_outside():
 def test_uncertainty_is_the_squared_distance_from_the_exact_state(options):
     exact = kb.bethe_spectrum(4)
     for level, state in enumerate(kb.fem_spectrum(kb.lqzc(), 4, **options).states):
-        z, w, values = (np.concatenate([getattr(r, k) for r in state.regions()]) for k in ("points", "weights", "values"))
+        z, w, values = (
+            np.concatenate([getattr(r, k) for r in state.regions()])
+            for k in ("points", "weights", "values")
+        )
         wave = exact.state(level)(z.real, z.imag)
         distance = min(w @ (values[:, 0] - sign * wave) ** 2 for sign in (1, -1))
         assert distance / 3 < state.uncertainty < 300 * distance

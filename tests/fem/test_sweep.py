@@ -16,7 +16,8 @@ def test_against_bethe_in_any_order(rtol):
 
 
 @pytest.mark.parametrize(
-    "model", [kb.kaleidoscope(), pinwheel(3), kb.Model(SQUARE, [kb.Barrier((0, 0.2), (0.7, 0.4), 1)])]
+    "model",
+    [kb.kaleidoscope(), pinwheel(3), kb.Model(SQUARE, [kb.Barrier((0, 0.2), (0.7, 0.4), 1)])],
 )
 def test_against_separate_solves(model):
     couplings = np.linspace(-10, 100, 40)

@@ -16,7 +16,12 @@ DIAGONALS = [kb.Barrier(HEXAGON.walls[i], HEXAGON.walls[i + 3], 1) for i in rang
         (kb.Model(np.round(HEXAGON.walls, 11)), "D6"),
         (kb.Model(np.round(HEXAGON.walls, 4)), "D2"),
         (kb.Model(HEXAGON.walls, DIAGONALS[:2]), "D2"),
-        (kb.Model(HEXAGON.walls, [DIAGONALS[0], kb.Barrier(HEXAGON.walls[1], HEXAGON.walls[4], 2)]), "C2"),
+        (
+            kb.Model(
+                HEXAGON.walls, [DIAGONALS[0], kb.Barrier(HEXAGON.walls[1], HEXAGON.walls[4], 2)]
+            ),
+            "C2",
+        ),
         (kb.kaleidoscope(n_sides=5), "D5"),
         (kb.lqzc(), "C2"),
         (kb.two_particles(1, 1, 1), "D2"),

@@ -32,7 +32,9 @@ def test_unsolvable_sectors_keep_their_defect_under_refinement(sector):
 @pytest.mark.parametrize("sector", range(1, 7))
 @pytest.mark.parametrize("mesh_size", [0.2, 0.05])
 def test_coarse_linear_elements_are_undecided(sector, mesh_size):
-    assert fits(kb.kaleidoscope(), 1, sector, order=1, mesh_size=mesh_size)[0].verdict == "undecided"
+    assert (
+        fits(kb.kaleidoscope(), 1, sector, order=1, mesh_size=mesh_size)[0].verdict == "undecided"
+    )
 
 
 def test_the_square_is_solvable_in_every_sector():

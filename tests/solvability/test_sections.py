@@ -18,13 +18,20 @@ def test_only_two_sectors_of_the_hexagon_have_sections():
     found = kb.find_sections(kb.kaleidoscope(), 400)
     assert set(found.sectors) == {2, 4}
     for sector in (2, 4):
-        levels = np.array(REFERENCE["hexagon_radius1"]["energies_by_c_and_sector"]["1"][str(sector)])
+        levels = np.array(
+            REFERENCE["hexagon_radius1"]["energies_by_c_and_sector"]["1"][str(sector)]
+        )
         assert relative(found.energies[found.sectors == sector], levels[levels < 400]) < 1e-9
 
 
 def test_barriers_to_the_midpoints_too():
-    levels = REFERENCE["bethe_fit_c1"]["solvable_controls"]["hexagon_with_barriers_to_edge_midpoints_too_sector4_energies"]
-    assert relative(kb.find_sections(kb.kaleidoscope(c_midpoints=1), 220, sector=4).energies, levels) < 1e-9
+    levels = REFERENCE["bethe_fit_c1"]["solvable_controls"][
+        "hexagon_with_barriers_to_edge_midpoints_too_sector4_energies"
+    ]
+    assert (
+        relative(kb.find_sections(kb.kaleidoscope(c_midpoints=1), 220, sector=4).energies, levels)
+        < 1e-9
+    )
 
 
 def test_nothing_in_the_box_of_d8():
@@ -33,10 +40,19 @@ def test_nothing_in_the_box_of_d8():
 
 @pytest.mark.parametrize(
     "model, e_max",
-    [(moved(kb.kaleidoscope(1, 4), np.exp(0.3j), 2), 200), (kb.Model(SQUARE), 600),
-     (kb.Model([(0, 0), (1, 0), (0.5, 0.75**0.5)]), 900), (kb.Model([(0, 0), (1, 0), (0, 3**0.5)]), 500),
-     (kb.Model(SQUARE, [kb.Barrier((0.3, 0), (0.3, 1), 5), kb.Barrier((0, 0.45), (1, 0.45), 2)]), 300)],
-)  # fmt: skip
+    [
+        (moved(kb.kaleidoscope(1, 4), np.exp(0.3j), 2), 200),
+        (kb.Model(SQUARE), 600),
+        (kb.Model([(0, 0), (1, 0), (0.5, 0.75**0.5)]), 900),
+        (kb.Model([(0, 0), (1, 0), (0, 3**0.5)]), 500),
+        (
+            kb.Model(
+                SQUARE, [kb.Barrier((0.3, 0), (0.3, 1), 5), kb.Barrier((0, 0.45), (1, 0.45), 2)]
+            ),
+            300,
+        ),
+    ],
+)
 def test_wholly_solvable_billiards_give_their_whole_spectrum(model, e_max):
     fem = kb.fem_spectrum(model, 50, 1e-10).energies
     assert fem[-1] > e_max
@@ -51,17 +67,24 @@ def test_a_section_is_the_wave_function():
 
 
 def test_the_map_vanishes_at_a_section_and_not_along_a_mirror():
-    values = kb.singular_value_map(kb.kaleidoscope(), [4 * np.pi / 3**0.5, 6, 9], np.pi / 6, sector=4)
+    values = kb.singular_value_map(
+        kb.kaleidoscope(), [4 * np.pi / 3**0.5, 6, 9], np.pi / 6, sector=4
+    )
     assert values[0] < 1e-10 and values[1:].min() > 0.05
 
 
 @pytest.mark.parametrize(
     "model, options, cause",
-    [(kb.two_particles(1, 2, 1), {}, "multiples of π/N"), (L_SHAPE, {}, "not convex"),
-     (kb.Model(SQUARE, [kb.Barrier((0, 0.5), (0.5, 0.5), 1)]), {}, "not convex"),
-     (kb.lqzc(), {"N": 4}, "mirrors of D_4"), (kb.lqzc(), {"sector": 4}, "no sector"),
-     (kb.lqzc(), {"e_max": 1e12}, "limit"), (kb.lqzc(), {"e_min": 200}, "below e_max")],
-)  # fmt: skip
+    [
+        (kb.two_particles(1, 2, 1), {}, "multiples of π/N"),
+        (L_SHAPE, {}, "not convex"),
+        (kb.Model(SQUARE, [kb.Barrier((0, 0.5), (0.5, 0.5), 1)]), {}, "not convex"),
+        (kb.lqzc(), {"N": 4}, "mirrors of D_4"),
+        (kb.lqzc(), {"sector": 4}, "no sector"),
+        (kb.lqzc(), {"e_max": 1e12}, "limit"),
+        (kb.lqzc(), {"e_min": 200}, "below e_max"),
+    ],
+)
 def test_out_of_scope(model, options, cause):
     with pytest.raises(ValueError, match=cause):
         kb.find_sections(model, **{"e_max": 100, **options})

@@ -1,0 +1,40 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/installed
+
+.PHONY: book test lint lab bench stress clean
+
+book: $(INSTALLED)
+	$(BIN)/kybe build
+
+test: $(INSTALLED)
+	$(BIN)/pytest
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+lab: $(INSTALLED)
+	$(BIN)/kybe lab
+
+bench: .venv/peers
+	for name in peers bethe conjecture many_levels responsiveness; do \
+	    $(BIN)/python -m benchmarks.$$name || exit; done
+
+stress: .venv/peers
+	$(BIN)/python -m benchmarks.stress
+
+clean:
+	rm -rf _build
+
+$(INSTALLED): requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: set PYTHON.")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet -r requirements.txt
+	$(BIN)/pip install --quiet --no-deps --editable .
+	touch $@
+
+.venv/peers: $(INSTALLED)
+	$(BIN)/pip install --quiet ngsolve==6.2.2608
+	touch $@

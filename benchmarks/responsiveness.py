@@ -1,0 +1,60 @@
+"""How long a reader waits: for a step of each slider in the book, and for a refusal."""
+
+import contextlib
+import io
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+import kybe_lib as kb
+from benchmarks.timing import timed
+from kybe_lib.controls import Control
+from kybe_lib.edition.chapters import chapters
+from kybe_lib.edition.export import as_notebook
+
+REFUSALS = [
+    partial(kb.fem_spectrum, kb.lqzc(), 10**9),
+    partial(kb.fem_spectrum, kb.lqzc(), 5, order=500),
+    partial(kb.fem_spectrum, kb.lqzc(-1e9), 5),
+    partial(kb.fem_spectrum, kb.lqzc(), 5, order=1, mesh_size=1e-6),
+    partial(kb.fem_spectrum, kb.lqzc(), 5000, 1e-12, use_symmetry=False),
+    partial(kb.bethe_spectrum, 10**9),
+]
+
+
+def controls(source: str) -> list[Control]:
+    """Run a chapter's cells here, and collect its controls."""
+    names: dict[str, Any] = {}
+    with contextlib.redirect_stdout(io.StringIO()):
+        for cell in as_notebook(source).cells:
+            if cell.cell_type == "code":
+                exec(cell.source, names)
+    return [value for value in names.values() if isinstance(value, Control)]
+
+
+def step_times(control: Control) -> list[float]:
+    """Each position of each slider, the others at their start: computing, drawing and encoding."""
+    return [
+        timed(partial(control.frame, (*control.start[:i], place, *control.start[i + 1 :])), 3)[0]
+        for i, slider in enumerate(control.sliders.values())
+        for place in range(len(slider.values))
+    ]
+
+
+def refused(request: partial) -> bool:
+    """Whether a request raises ValueError."""
+    try:
+        request()
+    except ValueError:
+        return True
+    return False
+
+
+if __name__ == "__main__":
+    for name, source in chapters().items():
+        steps = [seconds for control in controls(source) for seconds in step_times(control)]
+        print(f"slider in {name}: median {np.median(steps):.3f} s, slowest {max(steps):.3f} s")
+    results = [timed(partial(refused, request), 1) for request in REFUSALS]
+    assert all(answer for _, answer in results)
+    print(f"slowest refusal: {max(seconds for seconds, _ in results):.3f} s")

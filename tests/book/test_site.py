@@ -1,0 +1,119 @@
+"""The built site in a real browser. Set KYBE_SITE to test one that is already built."""
+
+import functools
+import http.server
+import os
+import re
+import threading
+from pathlib import Path
+from urllib.parse import urldefrag, urlparse
+
+import nbformat
+import papermill
+import pytest
+from support import ROOT, kybe
+
+from kybe_lib.edition.chapters import chapters, pages
+
+PAGES = [path.relative_to(ROOT / "book").with_suffix("").as_posix() for path in pages()]
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    if os.environ.get("KYBE_SITE"):
+        return Path(os.environ["KYBE_SITE"]).resolve()
+    folder = tmp_path_factory.mktemp("site")
+    built = kybe("build", "--out", folder)
+    assert built.returncode == 0, built.stderr
+    return folder
+
+
+@pytest.fixture(scope="module")
+def address(site):
+    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=site)
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+def visit(page, address, name):
+    page.goto(f"{address}/{name}.html")
+    page.evaluate("window.MathJax?.startup?.promise")
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_is_whole_and_self_contained(page, site, address, name):
+    visit(page, address, name)
+    assert (
+        page.locator("article .math").count() == page.locator("article .math mjx-container").count()
+    )
+    assert (
+        page.locator("mjx-merror, article img:not([alt]), article img[alt^='_images']").count() == 0
+    )
+    assert page.locator(".search-button-field:visible, input[type=search]:visible").count() == 1
+    sizes = page.evaluate("performance.getEntries().map(e => [e.name, e.decodedBodySize || 0])")
+    assert sum(size for url, size in sizes if "mathjax" not in url) < 4e6
+    for link in set(
+        page.eval_on_selector_all("article a[href]", "links => links.map(a => a.href)")
+    ):
+        url, fragment = urldefrag(link)
+        if url.startswith(address):
+            target = site / urlparse(url).path[1:]
+            assert target.is_file() and (
+                not fragment or f'id="{fragment}"' in target.read_text()
+            ), link
+    assert page.trouble == []
+
+
+@pytest.mark.parametrize("name", chapters())
+def test_every_slider_changes_its_picture_by_keyboard(page, address, name):
+    visit(page, address, name)
+    controls = page.locator(".kybe-control").all()
+    assert controls
+    for control in controls:
+        picture = control.locator("img")
+        for slider in control.locator("input").all():
+            slider.press("Home")
+            for _ in range(int(slider.get_attribute("max"))):
+                before = picture.get_attribute("src")
+                slider.press("ArrowRight")
+                assert picture.get_attribute("src") != before
+                assert picture.evaluate("img => img.decode().then(() => img.naturalWidth)") > 100
+    assert page.url.endswith(f"{name}.html") and page.trouble == []
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_fits_a_phone_in_the_dark(page, address, name):
+    page.set_viewport_size({"width": 375, "height": 700})
+    page.emulate_media(color_scheme="dark")
+    visit(page, address, name)
+    assert page.evaluate("document.documentElement.dataset.theme") == "dark"
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    colours = page.eval_on_selector_all(
+        "article figcaption, article td, .kybe-control label",
+        "all => all.map(e => getComputedStyle(e).color)",
+    )
+    assert all(min(map(int, re.findall(r"\d+", colour)[:3])) > 140 for colour in colours)
+
+
+def test_search_finds_the_brick_modes(page, address):
+    page.goto(f"{address}/search.html?q=brick")
+    page.wait_for_selector("ul.search a[href*='lqzc']")
+    assert page.trouble == []
+
+
+def test_every_chapter_offers_a_clean_notebook_that_plain_papermill_runs(
+    page, site, address, tmp_path
+):
+    for name in chapters():
+        assert f'href="_sources/{name}.ipynb" download' in (site / f"{name}.html").read_text()
+        notebook = nbformat.read(site / "_sources" / f"{name}.ipynb", 4)
+        assert sum("parameters" in cell.metadata.get("tags", []) for cell in notebook.cells) == 1
+    parameters = {"walls": [[0, 0], [1, 0], [1, 1], [0, 1]], "n_levels": 3}
+    done = papermill.execute_notebook(
+        site / "_sources/your-billiard.ipynb", tmp_path / "o.ipynb", parameters
+    )
+    assert "19.739208802" in nbformat.writes(done) and "jupyter.widget-view" in nbformat.writes(
+        done
+    )

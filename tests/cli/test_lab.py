@@ -1,0 +1,43 @@
+import os
+import re
+import subprocess
+
+from playwright.sync_api import expect
+from support import KYBE, kybe
+
+
+def test_edits_are_never_overwritten(tmp_path):
+    assert kybe("lab", "--prepare", cwd=tmp_path).returncode == 0
+    edited, deleted = (tmp_path / "kybe-notebooks" / f"{name}.ipynb" for name in ("lqzc", "fem"))
+    edited.write_text("my notes")
+    deleted.unlink()
+    assert "Kept your lqzc.ipynb" in kybe("lab", "--prepare", cwd=tmp_path).stdout
+    assert edited.read_text() == "my notes" and deleted.exists()
+
+
+def test_a_slider_in_jupyterlab_changes_the_kernels_output(page, tmp_path):
+    """The user's own settings switch the token off; they must be neither obeyed nor touched."""
+    settings = tmp_path / "home" / ".jupyter"
+    settings.mkdir(parents=True)
+    (settings / "jupyter_server_config.py").write_text("c.IdentityProvider.token = ''\n")
+    words = [KYBE, "lab", "--no-browser", "--port", "0"]
+    options = {"env": os.environ | {"HOME": str(settings.parent)}, "cwd": tmp_path, "text": True}
+    with subprocess.Popen(words, stderr=subprocess.PIPE, **options) as server:
+        try:
+            pattern = re.compile(r"(http://127\.0\.0\.1:[1-9]\d*)/\S*token=\w{20,}")
+            url = next(filter(None, map(pattern.search, server.stderr)))
+            assert page.request.get(url[1] + "/api/contents").status == 403
+            page.goto(url[0])
+            page.get_by_text("Python 3 (ipykernel) | Idle").wait_for(timeout=120_000)
+            page.get_by_role("menuitem", name="Run", exact=True).click()
+            page.get_by_text("Run All Cells", exact=True).click()
+            picture = page.locator("img.widget-image")
+            picture.wait_for(state="attached", timeout=120_000)
+            picture.scroll_into_view_if_needed()
+            before, source = picture.screenshot(), picture.get_attribute("src")
+            page.locator(".noUi-handle").press("ArrowRight")
+            expect(picture).not_to_have_attribute("src", source, timeout=60_000)
+            assert picture.screenshot() != before
+        finally:
+            server.terminate()
+    assert os.listdir(settings) == ["jupyter_server_config.py"]

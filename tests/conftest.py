@@ -1,0 +1,38 @@
+import os
+import shutil
+
+import pytest
+
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Chromium, from PATH or from $CHROMIUM."""
+    from playwright.sync_api import sync_playwright
+
+    path = os.environ.get("CHROMIUM") or shutil.which("chromium")
+    if not path:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=quiet)
+
+
+@pytest.fixture
+def page(browser):
+    """A page on which other hosts are blocked. Whatever goes wrong is listed in `page.trouble`."""
+    context = browser.new_context(viewport={"width": 1300, "height": 900})
+    page = context.new_page()
+    page.trouble = trouble = []
+
+    def block(route):
+        trouble.append(f"request to {route.request.url}")
+        route.abort()
+
+    context.route(lambda url: not url.startswith("http://127.0.0.1:"), block)
+    page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
+    page.on("pageerror", lambda error: trouble.append(str(error)))
+    page.on("response", lambda r: r.status >= 400 and trouble.append(f"{r.status} for {r.url}"))
+    yield page
+    context.close()
