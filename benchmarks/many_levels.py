@@ -12,5 +12,6 @@ if __name__ == "__main__":
     assert gap < 1e-6 and len(large.states) == 2000
     print(
         f"levels: 200 in {few:.2f} s with {small.n_unknowns} unknowns; 2,000 in {many:.1f} s with "
-        f"{large.n_unknowns}; ratio {many / few:.0f}, target 30; {peak_gigabytes():.2f} GB, target 2"
+        f"{large.n_unknowns}; ratio {many / few:.0f}, target 30; "
+        f"{peak_gigabytes():.2f} GB, target 2"
     )

@@ -13,7 +13,7 @@ from kybe_lib.controls import Control
 from kybe_lib.edition.chapters import chapters
 from kybe_lib.edition.export import as_notebook
 
-REFUSALS = [
+REFUSALS: list[partial] = [
     partial(kb.fem_spectrum, kb.lqzc(), 10**9),
     partial(kb.fem_spectrum, kb.lqzc(), 5, order=500),
     partial(kb.fem_spectrum, kb.lqzc(-1e9), 5),

@@ -1,12 +1,17 @@
 """A chapter as a plain notebook, which reads well in Jupyter without any MyST extension."""
 
 import re
+from collections.abc import Iterable
 
 import jupytext
 import nbformat
+from pybtex.database import parse_file
+
+from kybe_lib.edition.chapters import source_root
 
 EQUATION = re.compile(r"\$\$\s*\(([\w-]+)\)")
 DIRECTIVE = re.compile(r"^(:{3,})\{([\w:]+)\} *(.*?)\n(?::\w+:.*?\n)*(.*?)^\1$", re.M | re.S)
+CITATION = re.compile(r"\{cite\}`(\w+)`")
 TAGS = {"parameters"}
 
 
@@ -23,10 +28,23 @@ def as_notebook(source: str) -> nbformat.NotebookNode:
         cells.append(nbformat.v4.new_code_cell(cell.source, metadata={"tags": tags}))
         if caption := cell.metadata.get("mystnb", {}).get("figure", {}).get("caption"):
             cells.append(nbformat.v4.new_markdown_cell("> " + _plain_markdown(caption, numbers)))
+    if cited := dict.fromkeys(CITATION.findall(source)):
+        cells.append(nbformat.v4.new_markdown_cell(_references(cited)))
     for number, cell in enumerate(cells):
         cell.id = f"cell-{number}"
     metadata = {"kernelspec": original.metadata.kernelspec, "language_info": {"name": "python"}}
     return nbformat.v4.new_notebook(cells=cells, metadata=metadata)
+
+
+def _references(keys: Iterable[str]) -> str:
+    entries = parse_file(source_root() / "book" / "references.bib").entries
+    lines = ["## References", ""]
+    for key in keys:
+        authors = ", ".join(
+            " ".join(person.last_names) for person in entries[key].persons["author"]
+        )
+        lines.append(f"- [{key}] {authors}: *{re.sub('[{}]', '', entries[key].fields['title'])}*")
+    return "\n".join(lines)
 
 
 def _plain_markdown(text: str, numbers: dict[str, int]) -> str:
@@ -34,7 +52,7 @@ def _plain_markdown(text: str, numbers: dict[str, int]) -> str:
     text = EQUATION.sub(lambda match: f"\\tag{{{numbers[match[1]]}}}\n$$", text)
     text = re.sub(r"\{eq\}`([\w-]+)`", lambda match: f"({numbers[match[1]]})", text)
     text = re.sub(r"\{glue:text\}(`\w+`)", r"\1", text)
-    text = re.sub(r"\{cite\}`([^`]+)`", r"[\1]", text)
+    text = CITATION.sub(r"[\1]", text)
     text = re.sub(r"\[([^\]]+)\]\((?:#[\w-]+|(?:guide|examples)/[\w.-]+)\)", r"\1", text)
     text = re.sub(r"\]\(([\w-]+)\.md\)", r"](\1.ipynb)", text)
     while DIRECTIVE.search(text):

@@ -1,13 +1,13 @@
 """One discretisation of a billiard: its matrices in each sector, and the errors of its levels."""
 
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 from scipy import sparse
 
 from kybe_lib.fem import basis
 from kybe_lib.fem.assembly import Unassembled
+from kybe_lib.fem.corners import error_ratios
 from kybe_lib.fem.domain import Domain
 from kybe_lib.fem.embedding import Embedding, on_odd_mirrors, sector_embedding
 from kybe_lib.fem.limits import require_size
@@ -16,7 +16,29 @@ from kybe_lib.fem.pencil import Pattern, Pencil
 from kybe_lib.fem.resolution import Resolution
 from kybe_lib.fem.space import Space, space_with_orders
 
-SAFETY = 2.0  # two more orders see most of the error, and this covers the rest
+SAFETY = 1.8  # the factor by which an estimate aims to exceed the true error
+STEEP = 0.25  # of the error at one order to that at the order before
+
+
+@dataclass(frozen=True, eq=False)
+class Blame:
+    """For each enriched unknown, the source that its error is put down to, and a weight.
+
+    A state leaves a residual r in the enriched space, and second-order perturbation theory lowers
+    its energy by rᵀ(H - E M)⁻¹r. The terms of that sum, weighted, are the error estimate.
+    """
+
+    sources: np.ndarray
+    weights: np.ndarray
+    n_sources: int
+
+    def __getitem__(self, unknowns: np.ndarray) -> "Blame":
+        return Blame(self.sources[unknowns], self.weights[unknowns], self.n_sources)
+
+    def spent(self, terms: np.ndarray) -> np.ndarray:
+        """Sum each column of terms by source, to the shape (columns, sources)."""
+        sums = [np.bincount(self.sources, self.weights * t, self.n_sources) for t in terms.T]
+        return np.reshape(sums, (-1, self.n_sources))
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +52,6 @@ class Sector:
         a doublet's two states are two eigenvectors.
     pencil, enriched
         The unknowns of the first are the leading ones of the second.
-    sources
-        Which of `n_sources` sources of error each unknown of the enriched problem is blamed on.
     """
 
     label: int
@@ -39,24 +59,13 @@ class Sector:
     embedding: Embedding
     pencil: Pencil
     enriched: Pencil
-    sources: np.ndarray
-    n_sources: int
+    blame: Blame
 
     def padded(self, vectors: np.ndarray) -> np.ndarray:
         """Rows in the solved problem, as columns in the enriched one."""
         columns = np.zeros((len(self.enriched), len(vectors)))
         columns[: len(self.pencil)] = vectors.T
         return columns
-
-    def spent(self, residuals: np.ndarray, corrections: np.ndarray) -> np.ndarray:
-        """The error of each column's energy, by source: shape (columns, sources).
-
-        A state leaves a residual r in the enriched space, and second-order perturbation theory
-        lowers its energy by rᵀ(H - E M)⁻¹r. The correction is that inverse applied to r.
-        """
-        products = (residuals * corrections).T
-        by_source = [np.bincount(self.sources, column, self.n_sources) for column in products]
-        return SAFETY * np.reshape(by_source, (-1, self.n_sources))
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,26 +92,40 @@ def discretise(
         longest = min(longest, resolution.longest_edge)
     mesh = generate_mesh(domain, min(longest, 2.0), resolution)
     orders, culprits = np.full(len(mesh.triangles), order or 1), np.zeros(len(mesh.triangles), int)
-    enrichment = np.full_like(orders, 1 if order == 1 else basis.ENRICHMENT)
     if resolution:
         needs = resolution.orders(mesh.points[mesh.edges])[:, mesh.triangle_edges].max(axis=2)
         culprits = resolution.culprits(mesh.corners, needs)
         orders = np.maximum(orders, np.ceil(needs.max(axis=0)).astype(int))
-        # Away from the corners the error falls steeply with the order, and one more shows it.
-        enrichment[~resolution.touching(mesh.corners).any(axis=0)] = 1
     twins = twin_segments(domain, mesh)
     space = space_with_orders(mesh, orders, twins)
     require_size(len(space), n_levels)
 
+    # Where the error falls steeply with the order, one more order shows most of it. Elsewhere two
+    # are added, and what they show is scaled up by the share that they are expected to miss.
+    ratios = error_ratios(resolution.corners if resolution else domain.corners(), mesh, orders)
+    enrichment = np.where(ratios < STEEP, 1, basis.ENRICHMENT)
     rich = space_with_orders(mesh, orders + enrichment, twins)
-    kept = space.position_in(rich)
-    V = rich.potential(domain.graph.couplings[mesh.parents])
-    both = rich.kinetic_and_mass() + V
-    extra, source = np.ones(len(rich), bool), np.zeros(len(rich) + 1, int)
-    extra[kept] = False
-    source[rich.triangle_unknowns] = culprits[:, None]
-    n_sources = len(resolution.budgets) if resolution else 1
+    owners = np.zeros(len(rich) + 1, int)  # of the triangles at an unknown, the slowest
+    owners[rich.triangle_unknowns[np.argsort(ratios)]] = np.argsort(ratios)[:, None]
+    weights = SAFETY / (1 - ratios**enrichment)
+    blame = Blame(culprits[owners], weights[owners], len(resolution.budgets) if resolution else 1)
 
+    kept, V = space.position_in(rich), rich.potential(domain.graph.couplings[mesh.parents])
+    sectors = _sectors(domain, labels, rich, kept, rich.kinetic_and_mass() + V, blame)
+    return Discretisation(domain, space, kept, V, sectors)
+
+
+def _sectors(
+    domain: Domain,
+    labels: tuple[int, ...],
+    rich: Space,
+    kept: np.ndarray,
+    both: Unassembled,
+    blame: Blame,
+) -> list[Sector]:
+    """Assemble H + iM in each sector, sharing as much as the sectors have in common."""
+    extra = np.ones(len(rich), bool)
+    extra[kept] = False
     patterns: list[Pattern] = []
 
     def entries(A: sparse.csr_array) -> tuple[Pattern, np.ndarray]:
@@ -110,21 +133,18 @@ def discretise(
             patterns.append(Pattern(A))
         return next(pattern for pattern in patterns if pattern.matches(A)), A.data
 
-    @cache
-    def projected(label: int) -> tuple[Embedding, list[tuple[Pattern, np.ndarray]]]:
-        embedding = sector_embedding(domain, rich, label, extra)
-        A, n = both.assemble(embedding.partners), np.count_nonzero(~extra[embedding.origins])
-        return embedding, [entries(A[:n, :n]), entries(A)]
-
-    def sector(label: int) -> Sector:
+    sectors, assembled, has_mirrors = [], {}, domain.symmetry.has_mirrors
+    for label in labels:
         # A singlet with mirrors is the trivial sector, pinned on the mirrors in which it is odd.
-        is_singlet = domain.symmetry.has_mirrors and label <= 4
-        embedding, matrices = projected(1 if is_singlet else label)
+        is_singlet = has_mirrors and label <= 4
+        base = 1 if is_singlet else label
+        if base not in assembled:
+            embedding = sector_embedding(domain, rich, base, extra)
+            A, n = both.assemble(embedding.partners), np.count_nonzero(~extra[embedding.origins])
+            assembled[base] = embedding, [entries(A[:n, :n]), entries(A)]
+        embedding, matrices = assembled[base]
         pinned = is_singlet & on_odd_mirrors(domain, rich, label)[embedding.origins]
         solved, enriched = (Pencil(p, data, pinned[: p.shape[0]]) for p, data in matrices)
-        copies = len(embedding.partners) if domain.symmetry.has_mirrors else 1
-        return Sector(
-            label, copies, embedding, solved, enriched, source[embedding.origins], n_sources
-        )
-
-    return Discretisation(domain, space, kept, V, [sector(label) for label in labels])
+        copies = len(embedding.partners) if has_mirrors else 1
+        sectors.append(Sector(label, copies, embedding, solved, enriched, blame[embedding.origins]))
+    return sectors

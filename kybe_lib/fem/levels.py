@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kybe_lib.fem.discrete import SAFETY, Sector
+from kybe_lib.fem.discrete import Sector
 from kybe_lib.fem.domain import Domain
 from kybe_lib.fem.eigen import eigenvectors_between
 from kybe_lib.fem.embedding import Embedding
@@ -81,8 +81,8 @@ def levels_below(sector: Sector, ceiling: float, depth: float, accuracy: float |
         residuals = Hu - energies * Mu
         corrections = enriched.solve_each(residuals)
         rounding = 4 * np.finfo(float).eps * (abs(H.diagonal()) @ u**2 + 10 * abs(energies))
-        distances = 2 * SAFETY * _dots(corrections, M @ corrections)
-        parts.append((energies, sector.spent(residuals, corrections), rounding, distances))
+        distances = 4 * _dots(corrections, M @ corrections)  # with a factor 2 of safety on the norm
+        parts.append((energies, sector.blame.spent(residuals * corrections), rounding, distances))
     measured = map(np.concatenate, zip(*parts, strict=True))
     return Levels(sector.label, sector.copies, sector.embedding, vectors, *measured)
 

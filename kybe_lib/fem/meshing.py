@@ -1,5 +1,7 @@
 """Mesh generation: rings round singular corners, a lattice in the bulk, then bisection."""
 
+from typing import Any
+
 import numpy as np
 import pythoncdt as cdt
 import shapely
@@ -139,10 +141,10 @@ def _lattice(
 def _triangulate(points: np.ndarray, segments: np.ndarray, parents: np.ndarray) -> Mesh:
     """The constrained Delaunay triangulation."""
     strict = cdt.IntersectingConstraintEdges.NOT_ALLOWED
-    delaunay = cdt.Triangulation(cdt.VertexInsertionOrder.AUTO, strict, 0.0)
+    delaunay: Any = cdt.Triangulation(cdt.VertexInsertionOrder.AUTO, strict, 0.0)
     try:
-        delaunay.insert_vertices(as_pairs(points).data)
-        delaunay.insert_edges(np.ascontiguousarray(segments, dtype=np.uintc).data)
+        delaunay.insert_vertices(as_pairs(points))
+        delaunay.insert_edges(np.ascontiguousarray(segments, dtype=np.uintc))
     except RuntimeError as error:
         raise AccuracyError(
             "walls or barriers pass too close to each other to be meshed; join them or part them."

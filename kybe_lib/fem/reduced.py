@@ -11,7 +11,7 @@ import numpy as np
 from scipy import linalg
 
 from kybe_lib.fem.assembly import Unassembled
-from kybe_lib.fem.discrete import SAFETY, Sector
+from kybe_lib.fem.discrete import Sector
 from kybe_lib.fem.eigen import eigenvectors_between
 from kybe_lib.fem.levels import lanczos_residual
 
@@ -64,7 +64,7 @@ class ReducedBasis:
         There is a column for each level under the ceiling at the first coupling. Where a level has
         left, its energy is inf.
         """
-        sector, Z, n = self.sector, self.basis, self.counts[0]
+        sector, blame, Z, n = self.sector, self.sector.blame, self.basis, self.counts[0]
         images = np.hstack([self.K @ Z, self.V @ Z, sector.enriched.M @ Z])
         K, V, _ = np.split(Z.T @ images, 3, axis=1)
         c = self.factors[todo, None, None]
@@ -74,7 +74,7 @@ class ReducedBasis:
         Q, R = linalg.qr(images, mode="economic", check_finite=False)
         residuals = R @ np.concatenate([y, c * y, -energies[:, None] * y], axis=1)
 
-        spent = np.zeros((len(todo), n, sector.n_sources))
+        spent = np.zeros((len(todo), n, blame.n_sources))
         anchors = np.sort(list(self.counts))
         below = anchors[np.searchsorted(anchors, todo, side="right") - 1]
         # H - E·M is at least H - ceiling·M at a lower anchor, whose inverse so errs on the safe
@@ -84,12 +84,10 @@ class ReducedBasis:
         for rows in (groups == group for group in np.unique(groups) if n):
             sector.enriched.perturb((self.factors[below[rows][0]] - 1) * self._rich_V)
             sector.enriched.count_below(ceiling)
-            solved = sector.enriched.solve_each(Q)
-            for source in np.unique(sector.sources):
-                gram = Q[sector.sources == source].T @ solved[sector.sources == source]
-                spent[rows, :, source] = SAFETY * (residuals[rows] * (gram @ residuals[rows])).sum(
-                    1
-                )
+            solved = blame.weights[:, None] * sector.enriched.solve_each(Q)
+            for source in np.unique(blame.sources):
+                gram = Q[blame.sources == source].T @ solved[blame.sources == source]
+                spent[rows, :, source] = (residuals[rows] * (gram @ residuals[rows])).sum(axis=1)
 
         left = np.arange(n) >= np.array([[self.counts[anchor]] for anchor in below])
         spent[left] = 0

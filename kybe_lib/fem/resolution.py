@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from kybe_lib.fem.basis import MAX_ORDER
-from kybe_lib.fem.corners import Corner
+from kybe_lib.fem.corners import Corner, ellipse
 from kybe_lib.geometry.graph import distance_to_segments
 
 # Prefactors of the three error laws, fitted to measured errors on random billiards.
@@ -71,12 +71,9 @@ class Resolution:
 
     def culprits(self, vertices: np.ndarray, needs: np.ndarray) -> np.ndarray:
         """The source to blame for each triangle's error: a corner of it, else the neediest."""
-        return np.argmax(needs + MAX_ORDER * self.touching(vertices), axis=0)
-
-    def touching(self, vertices: np.ndarray) -> np.ndarray:
-        """Whether each source is a vertex of each triangle: shape (sources, triangles)."""
         points = np.array([np.inf] + [corner.point for corner in self.corners])
-        return (abs(vertices - points[:, None, None]) < 1e-13).any(axis=2)
+        touches = (abs(vertices - points[:, None, None]) < 1e-13).any(axis=2)
+        return np.argmax(needs + MAX_ORDER * touches, axis=0)
 
     def apex_orders(self, index: int, lengths: np.ndarray) -> np.ndarray:
         """The order needed by edges that end at a corner. Order p resolves down to about h/p²."""
@@ -120,12 +117,10 @@ class Resolution:
         return _least_order(np.sqrt(k2) * lengths / 2, allowance)
 
     def _corner_orders(self, index: int, ends: np.ndarray, lengths: np.ndarray) -> np.ndarray:
-        """Near a corner the error falls as ρ^(-2p), with ρ from the ellipse through the corner."""
         distances = abs(ends - self.corners[index].point)
         at_corner = distances.min(axis=1) < 1e-9 * lengths
-        log_rho = np.arccosh(np.maximum(distances.sum(axis=1) / lengths, 1 + 1e-9))
         excess = NEAR_CORNER * self._excess(index, distances.mean(axis=1))
-        orders = np.log(np.maximum(excess, 1)) / (2 * log_rho)
+        orders = np.log(np.maximum(excess, 1)) / (2 * ellipse(self.corners[index].point, ends))
         orders[at_corner] = self.apex_orders(index, lengths[at_corner])
         return orders
 

@@ -40,4 +40,4 @@ def test_a_slider_in_jupyterlab_changes_the_kernels_output(page, tmp_path):
             assert picture.screenshot() != before
         finally:
             server.terminate()
-    assert os.listdir(settings) == ["jupyter_server_config.py"]
+    assert [path.name for path in settings.iterdir()] == ["jupyter_server_config.py"]

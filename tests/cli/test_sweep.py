@@ -45,7 +45,7 @@ def test_a_killed_sweep_resumes_and_a_failure_stops_nothing(tmp_path):
 
 
 def test_on_a_dask_cluster_without_a_shared_folder(tmp_path):
-    """The output path is relative, so a worker that wrote files would put them in its own folder."""
+    """The output path is relative, so a worker that wrote files would keep them to itself."""
     for name in ("client", "one", "two"):
         (tmp_path / name).mkdir()
     contact = tmp_path / "scheduler.json"
