@@ -19,12 +19,13 @@ def nested_search(integers: list[int], odd: bool) -> float:
 
     def roots(height: float) -> list[float]:
         return [
-            start + brentq(mismatch, 1e-9, 2 * math.pi - 1e-9, (eta * start - height,), 1e-13)
+            start + brentq(mismatch, 0, 2 * math.pi, (eta * start - height,), 1e-13)
             for start in starts
         ]
 
     def mismatch(step: float, offset: float) -> float:
-        return offset + eta * step - 1 / math.tan(step / 2)
+        """f minus the height, times sin(x/2): without poles, brentq needs fewer steps."""
+        return (offset + eta * step) * math.sin(step / 2) - math.cos(step / 2)
 
     margin = 10 + 2 * math.pi * eta
     height = brentq(lambda w: sum(roots(w)), eta * starts[0] - margin, eta * starts[2] + margin)

@@ -1,6 +1,5 @@
 """Us and the peers side by side, from geometry to energies, at equal verified accuracy."""
 
-import json
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,8 +11,9 @@ from benchmarks import ngsolve_peer, skfem_peer
 from benchmarks.cases import CASES, SWEEP, Case
 from benchmarks.timing import timed
 from kybe_lib.fem.spectrum import energy_floor
+from kybe_lib.plots import style
 
-CURVES = Path(__file__).resolve().parents[1] / "book" / "guide" / "error-against-time.json"
+PLOT = Path(__file__).resolve().parents[1] / "book" / "guide" / "error-against-time.svg"
 PAPER_TRIANGLES = 89_448
 Curve = list[tuple[float, float]]
 
@@ -101,10 +101,18 @@ def _linear_point(case: Case, n_triangles: int) -> tuple[float, float]:
     return seconds, case.error(energies)
 
 
+def draw(curves: dict[str, Curve]) -> None:
+    """Write the guide's plot."""
+    figure, ax = style.panels(height=3.6)
+    for marker, (name, curve) in zip(style.MARKERS, curves.items(), strict=False):
+        ax.loglog(*np.transpose(curve), marker=marker, label=name)
+    ax.set(xlabel="seconds", ylabel="largest relative error")
+    figure.legend(loc="outside right center")
+    figure.savefig(PLOT, metadata={"Date": None, "Creator": None})
+
+
 if __name__ == "__main__":
     for case in CASES:
         race(case)
     race_sweep()
-    curves = error_against_time(CASES[0])
-    rounded = {k: [[float(f"{x:.3g}") for x in point] for point in v] for k, v in curves.items()}
-    CURVES.write_text(json.dumps(rounded) + "\n")
+    draw(error_against_time(CASES[0]))

@@ -15,7 +15,7 @@ from kybe_lib.edition.export import as_notebook
 from kybe_lib.edition.results import document, write_whole
 
 # Kernels run side by side and unattended, so they keep no history and print no notices.
-QUIET_KERNEL = ["--IPKernelApp.log_level=ERROR", "--HistoryManager.enabled=False"]
+QUIET_KERNEL = ["--IPKernelApp.log_level=CRITICAL", "--HistoryManager.enabled=False"]
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from scipy import linalg
 
 from kybe_lib.fem.pencil import Pencil
 
-SLICE = 64  # the most levels sought from one shift
+SLICE = 128  # the most levels sought from one shift
 
 
 def eigenvectors_between(
@@ -21,6 +21,7 @@ def eigenvectors_between(
         return np.empty((0, len(pencil)))
     if pencil.n_free < 4 * len(counts) + 40 < 3000:
         return _dense(pencil, counts)
+    low = max(low, pencil.bottom)
     middle = low + 0.500137 * (high - low)  # off centre, to miss the levels of a simple box
     split = min(max(pencil.count_below(middle), counts.start), counts.stop)
     narrow = high - low < 1e-6 * max(abs(low), abs(high))

@@ -16,6 +16,7 @@ from kybe_lib.geometry.model import as_pairs
 RING_RATIO = 0.3  # of one ring's radius to the next one out
 FIRST_RING = 0.35  # of the outermost ring's radius to the room that its corner has
 WIDEST_FAN = np.radians(95)  # the widest angle between neighbours on a ring
+STEPS_AWAY = 100.0 ** np.arange(1, 7)  # from a tiny feature, in units of its size
 FLAT = 1 / np.tan(np.radians(140))  # a triangle with a smaller cotangent is split
 
 
@@ -24,8 +25,9 @@ def generate_mesh(domain: Domain, longest: float, resolution: Resolution | None 
     region = domain.region
     order = resolution.highest_order if resolution else 1
     require_size(max(region.area / longest**2 * order**2, region.length / longest))
-    radii = _ring_radii(domain, longest, resolution) if resolution else {}
-    points, segments, parents = _divide_edges(domain, longest, radii)
+    room = _room(domain, longest)
+    radii = _ring_radii(domain, room, resolution) if resolution else {}
+    points, segments, parents = _divide_edges(domain, longest, radii, room)
     points = np.concatenate(
         [points, _ring_points(domain, region, radii), _lattice(domain, region, longest, radii)]
     )
@@ -55,15 +57,23 @@ def _twins(domain: Domain, sides: np.ndarray, ends: np.ndarray) -> np.ndarray:
     return np.array([outward[sides[outward] == side] for side in (0, 1)])
 
 
-def _ring_radii(domain: Domain, longest: float, resolution: Resolution) -> dict[int, np.ndarray]:
-    """For each singular node, the radii of as many rings as bring its error within budget."""
+def _room(domain: Domain, longest: float) -> np.ndarray:
+    """The distance from each node to the nearest other node or edge."""
     graph = domain.graph
     distances = distance_to_segments(graph.points, graph.ends)
     distances[graph.edges.T, np.arange(len(graph.edges))] = graph.lengths
     room = np.minimum(distances.min(axis=1), longest)
-    twin_nodes = graph.edges[_twins(domain, domain.sides, graph.ends)].reshape(2, -1)
-    room[twin_nodes] = room[twin_nodes].min(axis=0)
+    room[_twin_nodes(domain)] = room[_twin_nodes(domain)].min(axis=0)
+    return room
 
+
+def _twin_nodes(domain: Domain) -> np.ndarray:
+    return domain.graph.edges[_twins(domain, domain.sides, domain.graph.ends)].reshape(2, -1)
+
+
+def _ring_radii(domain: Domain, room: np.ndarray, resolution: Resolution) -> dict[int, np.ndarray]:
+    """For each singular node, the radii of as many rings as bring its error within budget."""
+    graph, twin_nodes = domain.graph, _twin_nodes(domain)
     scales = np.append(1, FIRST_RING * RING_RATIO ** np.arange(40))
     counts = np.zeros(len(room), int)
     for index, corner in enumerate(resolution.corners):
@@ -80,13 +90,23 @@ def _ring_radii(domain: Domain, longest: float, resolution: Resolution) -> dict[
 
 
 def _divide_edges(
-    domain: Domain, longest: float, radii: dict[int, np.ndarray]
+    domain: Domain, longest: float, radii: dict[int, np.ndarray], room: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Put points where rings meet the graph's edges, and evenly in between."""
+    """Put points where rings meet the graph's edges, and evenly in between.
+
+    More points lead away from a tiny feature. Without them it would be joined to the rest by
+    needles, whose matrices lose many digits to rounding.
+    """
+
+    def stops(node: int, length: float) -> np.ndarray:
+        steps = room[node] * STEPS_AWAY[::-1]
+        steps = steps[steps < 0.01 * min(length, longest)]
+        return np.concatenate([steps, radii.get(node, []), [0]]) / length
+
     graph = domain.graph
     fractions = []
     for (a, b), length in zip(graph.edges, graph.lengths, strict=True):
-        near, far = (np.append(radii.get(node, []), 0) / length for node in (a, b))
+        near, far = stops(a, length), stops(b, length)
         pieces = int(np.ceil((1 - near[0] - far[0]) * length / longest - 1e-9))
         middle = np.linspace(near[0], 1 - far[0], pieces + 1)[1:-1]
         fractions.append(np.concatenate([near[-2::-1], middle, 1 - far[:-1]]))

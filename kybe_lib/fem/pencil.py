@@ -55,6 +55,7 @@ class Pencil:
         )
         self.M = pattern.filled(both.imag * self._coupled)
         self.energy, self._count = np.nan, 0
+        self.bottom = -np.inf  # the highest energy so far that had no level below it
 
     def __len__(self) -> int:
         return int(self.pattern.shape[0])
@@ -70,7 +71,7 @@ class Pencil:
 
     def perturb(self, entries: np.ndarray) -> None:
         """Let H be the original plus a matrix given as by `entries_of`."""
-        self._H, self.energy = self._original + entries, np.nan
+        self._H, self.energy, self.bottom = self._original + entries, np.nan, -np.inf
 
     def count_below(self, energy: float) -> int:
         """The number of levels below `energy`, which also becomes the energy that `solve` uses.
@@ -80,6 +81,7 @@ class Pencil:
         if energy != self.energy and self.n_free:
             self.energy = energy
             self._factorise()
+            self.bottom = self.bottom if self._count else max(self.bottom, energy)
         return self._count
 
     def solve(self, vector: np.ndarray) -> np.ndarray:

@@ -7,6 +7,7 @@ from scipy.optimize import brentq
 
 from kybe_lib import arguments
 from kybe_lib.fem import limits
+from kybe_lib.fem.basis import MAX_ORDER
 from kybe_lib.fem.discrete import Sector
 from kybe_lib.fem.domain import Domain, fundamental_domain, shape_sensitivity
 from kybe_lib.fem.resolution import PREFERRED_ORDER, Resolution
@@ -71,17 +72,18 @@ def first_resolution(
         )
     whole = domain.whole
     couplings = np.where(whole.is_wall, 0, np.nan_to_num(whole.couplings, posinf=0)) * min(factors)
-    area = domain.model.outline.area
+    area = domain.model.outline.area / len(domain.symmetry)
+    many_levels = energy * area / (4 * np.pi) > 150  # then the highest order needs fewest unknowns
     budget = min(rtol, 1e-4) / 2
     return Resolution(
         energy=energy,
         floor=lowest_possible(domain.model),
-        area=area / len(domain.symmetry),
+        area=area,
         corners=corners,
         wells=whole.ends[couplings < 0],
         depths=-couplings[couplings < 0] / 2,
         budgets=np.append(budget, np.full(len(corners), budget / max(1, n_points) ** 0.6)),
-        highest_order=order or PREFERRED_ORDER,
+        highest_order=order or (MAX_ORDER if many_levels else PREFERRED_ORDER),
     )
 
 
@@ -90,10 +92,13 @@ def lowest_possible(model: Model) -> float:
     return FABER_KRAHN / model.outline.area
 
 
-def count_up_to(sectors: list[Sector], n_levels: int, guess: float, slope: float) -> float:
+def count_up_to(
+    sectors: list[Sector], n_levels: int, guess: float, slope: float, limit: float = np.inf
+) -> float:
     """An energy that has at least `n_levels` levels below it, and few more.
 
-    The search starts from `guess`, and expects `slope` levels per unit of energy.
+    The search starts from `guess`, and expects `slope` levels per unit of energy. It gives up at
+    the first energy beyond `limit` that is still too low, and returns that.
     """
     low, high, energy = -np.inf, np.inf, guess
     for attempt in range(200):
@@ -101,10 +106,13 @@ def count_up_to(sectors: list[Sector], n_levels: int, guess: float, slope: float
         low, high = (energy, high) if total < n_levels else (low, energy)
         if n_levels <= total <= 1.3 * n_levels + 8 or high - low < 1e-5 * abs(high):
             return high
+        if low > limit:
+            return low
         if np.isfinite(high - low):
             energy = (low + high) / 2
         else:
-            energy += (with_margin(n_levels) - total) / slope * 2**attempt
+            step = (with_margin(n_levels) - total) / slope
+            energy += np.sign(step) * max(abs(step), 0.01 * attempt * abs(energy)) * 2**attempt
     raise ArithmeticError(f"no energy was found with {n_levels} levels below it.")
 
 

@@ -56,6 +56,11 @@ class Resolution:
         return float(np.sqrt(max(self.energy, self.floor)))
 
     @property
+    def reach(self) -> float:
+        """The highest energy at which this plan is still worth a try."""
+        return 1.25 * self.wavenumber**2
+
+    @property
     def longest_edge(self) -> float:
         """The longest edge on which the highest order resolves the waves."""
         lengths = np.geomspace(60, 1e-6, 600) / self.wavenumber
@@ -89,8 +94,7 @@ class Resolution:
 
         A space that is too coarse overstates its levels, so the plan grows by steps.
         """
-        resolved = self.wavenumber**2
-        return replace(self, energy=min(energy, 4 * resolved)), energy <= 1.25 * resolved
+        return replace(self, energy=min(energy, 3 * self.reach)), energy <= self.reach
 
     def tightened(self, spent: np.ndarray, allowed: float) -> "Resolution":
         """Lower the budget of each source that `spent` more than its share of the error."""

@@ -170,7 +170,7 @@ class _Request:
         errors = np.array([np.inf])
         for _ in range(MAX_PASSES):
             grid = discretise(self.domain, self.labels, self.n_vectors, plan, order, longest)
-            ceiling = self._ceiling(grid, plan.energy)
+            ceiling = self._ceiling(grid, plan.energy, plan.reach)
             plan, resolved = plan.reaching(ceiling)
             if not resolved:
                 continue
@@ -188,9 +188,9 @@ class _Request:
             f"the error stayed at {errors.max():.1e}, above rtol = {rtol:g}; ask for a larger rtol."
         )
 
-    def _ceiling(self, grid: Discretisation, guess: float) -> float:
+    def _ceiling(self, grid: Discretisation, guess: float, limit: float = np.inf) -> float:
         slope = self.share * planning.weyl_slope(self.domain.model, guess)
-        return planning.count_up_to(grid.sectors, self.n_states, guess, slope)
+        return planning.count_up_to(grid.sectors, self.n_states, guess, slope, limit)
 
     def _lowest(self, solved: list[Levels]) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]:
         """The lowest states among all, their relative errors, and the parts of the worst errors."""

@@ -74,7 +74,7 @@ def _sweep(model: Model, couplings: np.ndarray, n_levels: int, rtol: float) -> n
         grid = discretise(domain, domain.symmetry.sectors, n_levels, plan)
         bases = [ReducedBasis(sector, grid.V, factors, plan.budgets[0]) for sector in grid.sectors]
         slope = planning.weyl_slope(strongest, plan.energy)
-        ceiling = planning.count_up_to(grid.sectors, n_levels, plan.energy, slope)
+        ceiling = planning.count_up_to(grid.sectors, n_levels, plan.energy, slope, plan.reach)
         plan, resolved = plan.reaching(ceiling)
         if not resolved:
             continue

@@ -110,6 +110,21 @@ def test_one_setting_by_hand_leaves_the_other_to_rtol(setting):
     assert "order" not in setting or set(spectrum.space.orders) == {setting["order"]}
 
 
+def test_three_barriers_that_all_but_meet():
+    def energies(miss):
+        ends = [((0, 0), (1, 1)), ((0, 1), (1, 0)), ((0, 0.5 + miss), (1, 0.5))]
+        barriers = [kb.Barrier(*pair, c) for c, pair in enumerate(ends, 3)]
+        return kb.fem_spectrum(kb.Model(SQUARE, barriers), 4).energies
+
+    assert relative(energies(1e-10), energies(0)) < 1e-8
+
+
+def test_the_crowded_levels_of_a_thin_box():
+    box = kb.Model([(0, 0), (1, 0), (1, 0.003), (0, 0.003)])
+    exact = np.pi**2 * (np.arange(1, 7) ** 2 + 0.003**-2)
+    assert relative(kb.fem_spectrum(box, 6).energies, exact) < 1e-8
+
+
 def test_a_spectrum_can_be_pickled():
     spectrum = kb.fem_spectrum(kb.lqzc(), 2)
     assert pickle.loads(pickle.dumps(spectrum)).states[1](0.1, 0.4) == spectrum.states[1](0.1, 0.4)
