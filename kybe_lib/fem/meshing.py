@@ -74,7 +74,7 @@ def _twin_nodes(domain: Domain) -> np.ndarray:
 def _ring_radii(domain: Domain, room: np.ndarray, resolution: Resolution) -> dict[int, np.ndarray]:
     """For each singular node, the radii of as many rings as bring its error within budget."""
     graph, twin_nodes = domain.graph, _twin_nodes(domain)
-    scales = np.append(1, FIRST_RING * RING_RATIO ** np.arange(40))
+    scales = np.append(1, FIRST_RING * RING_RATIO ** np.arange(26))
     counts = np.zeros(len(room), int)
     for index, corner in enumerate(resolution.corners):
         node = int(np.argmin(abs(graph.points - corner.point)))

@@ -74,7 +74,7 @@ def first_resolution(
     couplings = np.where(whole.is_wall, 0, np.nan_to_num(whole.couplings, posinf=0)) * min(factors)
     area = domain.model.outline.area / len(domain.symmetry)
     many_levels = energy * area / (4 * np.pi) > 150  # then the highest order needs fewest unknowns
-    budget = min(rtol, 1e-4) / 2
+    budget = 0.7 * min(rtol, 1e-4)
     return Resolution(
         energy=energy,
         floor=lowest_possible(domain.model),

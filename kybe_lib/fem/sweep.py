@@ -68,11 +68,15 @@ def _sweep(model: Model, couplings: np.ndarray, n_levels: int, rtol: float) -> n
     # With c = 1/size on every barrier, V is the potential per unit of c·size.
     domain = planning.symmetric_domain(model.with_coupling(1 / model.size), rtol)
     factors = couplings * model.size
-    plan = planning.first_resolution(domain, ceiling, rtol, (factors[0], factors[-1]))
+    # The plan serves both extremes at once, which leaves each of them accuracy to spare.
+    plan = planning.first_resolution(domain, ceiling, 3 * rtol, (factors[0], factors[-1]))
     floor = energy_floor(model) * model.size**2 if factors[0] < 0 else 0.0
     for _ in range(MAX_PASSES):
         grid = discretise(domain, domain.symmetry.sectors, n_levels, plan)
-        bases = [ReducedBasis(sector, grid.V, factors, plan.budgets[0]) for sector in grid.sectors]
+        bases = [
+            ReducedBasis(sector, grid.V, factors, min(rtol, plan.budgets[0]))
+            for sector in grid.sectors
+        ]
         slope = planning.weyl_slope(strongest, plan.energy)
         ceiling = planning.count_up_to(grid.sectors, n_levels, plan.energy, slope, plan.reach)
         plan, resolved = plan.reaching(ceiling)
