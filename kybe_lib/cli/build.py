@@ -43,7 +43,8 @@ def _execute_chapters(cache_folder: Path) -> bool:
         running = {}
         for name, source in longest_first:
             notebook = read_myst_markdown_notebook(source)
-            client = NotebookClient(notebook, extra_arguments=[*QUIET_KERNEL])
+            # Timings in the cells' metadata would keep Sphinx from recognising the notebook.
+            client = NotebookClient(notebook, record_timing=False, extra_arguments=[*QUIET_KERNEL])
             running[pool.submit(client.execute)] = name
         for future in tqdm(as_completed(running), "Executing", len(running), unit="chapter"):
             try:
