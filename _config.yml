@@ -29,6 +29,7 @@ sphinx:
     - kybe_lib.edition.site
   config:
     language: en
+    myst_ref_domains: [std]
     nb_execution_show_tb: true
     nb_execution_in_temp: true
     nb_render_markdown_format: myst

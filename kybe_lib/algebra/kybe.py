@@ -21,7 +21,7 @@ def kybe_residual(N: int, theta: complex, z: complex) -> float:
     """‖(T S₀)^N - I‖, relative to the size of the terms that cancel.
 
     It is at the level of rounding for even N, and not for odd N. The terms grow quickly with N and
-    |z|, until rounding hides a failure too; `kybe_lib.algebra.exact` has no such limit.
+    z, until rounding hides a failure too; `kybe_lib.algebra.exact` has no such limit.
     """
     return _distance_from_identity([sparse.csr_array(transfer(N, theta, z))] * N)
 

@@ -32,7 +32,7 @@ class FemSpectrum:
     energies
         The levels, a repeated one repeated. Each lies above the exact level.
     errors
-        Their estimated errors, relative to max(|E|, the lowest level of the bare walls).
+        Their estimated errors, relative to max(abs(E), the lowest level of the bare walls).
     sectors
         The sector of each level, or 0 if no symmetry was used.
     symmetry
@@ -81,7 +81,7 @@ def fem_spectrum(
     n_levels
         How many levels.
     rtol
-        The largest error allowed, relative to max(|E|, the lowest level of the bare walls).
+        The largest error allowed, relative to max(abs(E), the lowest level of the bare walls).
         It is 1e-8 by default. If both `order` and `mesh_size` are set there is no default, and
         ``.errors`` tells what they achieve.
     sector
