@@ -20,6 +20,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("builder-inited", _add_static_files)
     app.connect("html-page-context", _trim_page, priority=900)
     app.connect("build-finished", _write_notebooks)
+    app.connect("build-finished", _empty_icon_script)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
 
 
@@ -51,3 +52,9 @@ def _write_notebooks(app: Sphinx, error: Exception | None) -> None:
     for page in app.env.found_docs if error is None else ():
         if source := sources.get(Path(page).name):
             nbformat.write(as_notebook(source), Path(app.outdir) / "_sources" / f"{page}.ipynb")
+
+
+def _empty_icon_script(app: Sphinx, _error: Exception | None) -> None:
+    """The theme's pages load 1.5 MB of script to draw icons that its font already has."""
+    for script in Path(app.outdir).glob("_static/scripts/fontawesome.js"):
+        script.write_text("")

@@ -18,6 +18,9 @@ FIRST_RING = 0.35  # of the outermost ring's radius to the room that its corner 
 WIDEST_FAN = np.radians(95)  # the widest angle between neighbours on a ring
 STEPS_AWAY = 100.0 ** np.arange(1, 7)  # from a tiny feature, in units of its size
 FLAT = 1 / np.tan(np.radians(140))  # a triangle with a smaller cotangent is split
+# Of the lattice, over the longest edge. A cut beside a lattice makes an edge 2/√3 times as long
+# as the spacing, so above √3/2 each cut would call for the next.
+SPACING = 0.86
 
 
 def generate_mesh(domain: Domain, longest: float, resolution: Resolution | None = None) -> Mesh:
@@ -143,7 +146,7 @@ def _lattice(
     domain: Domain, region: shapely.Geometry, longest: float, radii: dict[int, np.ndarray]
 ) -> np.ndarray:
     """A triangular lattice along the longest edge, clear of all edges and rings."""
-    graph, spacing = domain.graph, 0.9 * longest
+    graph, spacing = domain.graph, SPACING * longest
     start, end = graph.ends[np.argmax(graph.lengths.round(9))]
     step = spacing * (end - start) / abs(end - start)
     local = (graph.points - start) / step

@@ -13,6 +13,7 @@ import papermill
 import pytest
 from support import ROOT, kybe
 
+from kybe_lib.edition import MODE
 from kybe_lib.edition.chapters import chapters, pages
 
 PAGES = [path.relative_to(ROOT / "book").with_suffix("").as_posix() for path in pages()]
@@ -104,8 +105,9 @@ def test_search_finds_the_brick_modes(page, address):
 
 
 def test_every_chapter_offers_a_clean_notebook_that_plain_papermill_runs(
-    page, site, address, tmp_path
+    site, tmp_path, monkeypatch
 ):
+    monkeypatch.delenv(MODE, raising=False)  # as in a reader's shell
     for name in chapters():
         assert f'href="_sources/{name}.ipynb" download' in (site / f"{name}.html").read_text()
         notebook = nbformat.read(site / "_sources" / f"{name}.ipynb", 4)
@@ -114,6 +116,5 @@ def test_every_chapter_offers_a_clean_notebook_that_plain_papermill_runs(
     done = papermill.execute_notebook(
         site / "_sources/your-billiard.ipynb", tmp_path / "o.ipynb", parameters
     )
-    assert "19.739208802" in nbformat.writes(done) and "jupyter.widget-view" in nbformat.writes(
-        done
-    )
+    text = nbformat.writes(done)
+    assert "19.739208802" in text and "jupyter.widget-view" in text
