@@ -22,7 +22,9 @@ def eigenvectors_between(
     if pencil.n_free < 4 * len(counts) + 40 < 3000:
         return _dense(pencil, counts)
     low = max(low, pencil.bottom)
-    middle = low + 0.500137 * (high - low)  # off centre, to miss the levels of a simple box
+    # The lowest slice has unwanted levels on one side only, and converges fastest from nearer to
+    # them. The odd digits keep the shift off the levels of a simple box.
+    middle = low + (0.500137 if counts.start else 0.600137) * (high - low)
     split = min(max(pencil.count_below(middle), counts.start), counts.stop)
     narrow = high - low < 1e-6 * max(abs(low), abs(high))
     lopsided = len(counts) > 8 and split in (counts.start, counts.stop)
@@ -68,6 +70,7 @@ def _lanczos(
     """Up to `count` converged eigenvectors in (low, high) that are M-orthogonal to `found`."""
     M, first = pencil.M, len(found)
     steps = min(3 * count + 50, pencil.n_free - first - 1)
+    likely = int(1.5 * count) + 6  # the first step at which convergence is worth testing
     Q = np.empty((first + steps + 1, M.shape[0]))
     duals = np.empty_like(Q)  # M Q, so that duals @ w is an inner product
     Q[:first], duals[:first] = found, (M @ found.T).T
@@ -88,7 +91,7 @@ def _lanczos(
         diagonal[j] = duals[n] @ w
         w -= diagonal[j] * Q[n] + (beside[j] * Q[n - 1] if j else 0)
         beside[j + 1] = extend(w, n + 1)
-        if j == steps - 1 or (j > 1.5 * count + 6 and j % (3 + count // 12) == 0):
+        if j == steps - 1 or (j >= likely and (j - likely) % (2 + count // 12) == 0):
             inverses, S = linalg.eigh_tridiagonal(diagonal[: j + 1], beside[1 : j + 1])
             tails = beside[j + 1] * S[-1] / inverses
             energies = pencil.energy + 1 / inverses

@@ -52,7 +52,8 @@ def weyl_energy(model: Model, n_levels: float) -> float:
     high = 4 * np.pi * n_levels / model.outline.area
     while excess(high) < 0:
         high *= 4
-    return brentq(excess, low, high, rtol=1e-4)
+    energy = brentq(excess, low, high, rtol=1e-4)
+    return energy if low else max(energy, 1.001 * lowest_possible(model))  # the law fails if thin
 
 
 def first_resolution(
@@ -88,8 +89,12 @@ def first_resolution(
 
 
 def lowest_possible(model: Model) -> float:
-    """A lower bound on the levels of the bare walls, in unit coordinates."""
-    return FABER_KRAHN / model.outline.area
+    """A lower bound on the levels of the bare walls, in unit coordinates.
+
+    It is the lowest level of a disc of the same area, or of a rectangle round the walls.
+    """
+    sides = np.diff(model.outline.oriented_envelope.exterior.coords[:3], axis=0)
+    return max(FABER_KRAHN / model.outline.area, np.pi**2 * (1 / (sides**2).sum(axis=1)).sum())
 
 
 def count_up_to(
