@@ -39,6 +39,8 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_typehints: none
     napoleon_use_ivar: true
+    default_role: code
+    python_use_unqualified_type_names: true
     html_context: {default_mode: auto}
     html_theme_options:
       navbar_persistent: []

@@ -27,7 +27,7 @@ def graded_mesh(model: kb.Model, n_levels: int, aim: float) -> tuple[Domain, Mes
 def uniform_mesh(model: kb.Model, n_triangles: int) -> tuple[Domain, Mesh]:
     """A mesh of about so many equal triangles."""
     domain = fundamental_domain(model, None)
-    return domain, generate_mesh(domain, np.sqrt(3 * model.outline.area / n_triangles))
+    return domain, generate_mesh(domain, np.sqrt(3.15 * model.outline.area / n_triangles))
 
 
 def solve(domain: Domain, mesh: Mesh, order: int, n_levels: int, shift: float) -> np.ndarray:

@@ -24,10 +24,13 @@ from kybe_lib.solvability.sections import (
     singular_value_map,
 )
 
+# In the order of the API reference.
 __all__ = [
-    "AccuracyError", "Barrier", "BetheFit", "BetheSpectrum", "BetheState", "CouplingSweep",
-    "Dihedral", "FemSpectrum", "Model", "OutOfScope", "Section", "SectionSpectrum", "State",
-    "Symmetry", "bethe_fit", "bethe_level", "bethe_spectrum", "coupling_sweep", "diagonal_box",
-    "fem_spectrum", "find_sections", "find_symmetry", "kaleidoscope", "kybe_residual",
-    "loop_residual", "lqzc", "mirror_order", "singular_value_map", "two_particles", "weyl_count",
+    "Model", "Barrier", "lqzc", "two_particles", "diagonal_box", "kaleidoscope",
+    "fem_spectrum", "FemSpectrum", "State", "coupling_sweep", "CouplingSweep", "AccuracyError",
+    "bethe_spectrum", "BetheSpectrum", "bethe_level", "BetheState", "weyl_count",
+    "bethe_fit", "BetheFit", "find_sections", "SectionSpectrum", "Section", "singular_value_map",
+    "mirror_order", "OutOfScope",
+    "kybe_residual", "loop_residual",
+    "find_symmetry", "Symmetry", "Dihedral",
 ]  # fmt: skip

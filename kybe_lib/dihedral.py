@@ -47,7 +47,7 @@ class Dihedral:
 
     @cached_property
     def table(self) -> np.ndarray:
-        """The multiplication table: ``table[g, h]`` is the element gh."""
+        """The multiplication table, in which ``table[g, h]`` is the element gh."""
         turns, sign = self._parts
         product_turns = turns[:, None] + sign[:, None] * turns
         product_sign = np.outer(sign, sign)

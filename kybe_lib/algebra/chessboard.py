@@ -34,7 +34,7 @@ class Chessboard:
 
     @property
     def blocks(self) -> list[np.ndarray]:
-        """The arcs into which the indices k and -k cut the circle of indices: two, or one."""
+        """The one or two arcs into which k and -k cut the circle of indices."""
         N = len(self.diagonal)
         k = min(self.k, N - self.k)
         arcs = np.arange(k + 1, N - k), np.arange(1 - k, k) % N

@@ -23,8 +23,10 @@ class BetheSpectrum:
     ----------
     energies
         The levels, (2/3) Σ x²/L².
-    p, q
-        The quantum numbers, 1 ≤ p < q. A level keeps them for every c.
+    p
+        The first quantum number, from 1.
+    q
+        The second, above p. A level keeps both for every c.
     family
         ``"even"``, ``"odd"`` or ``"brick"``.
     roots

@@ -156,7 +156,7 @@ CLAIMS = [
     Claim(
         "Eq. (18)",
         "eqBAAC",
-        "The same, by components.",
+        "The rules for the box, by components.",
         "lqzc-equations",
         lambda: _components(True),
         Erratum(

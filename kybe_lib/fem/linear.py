@@ -20,14 +20,20 @@ class LinearElements:
 
     Attributes
     ----------
-    points, triangles
-        The vertices as (x, y), and three vertex numbers a triangle.
+    points
+        The vertices, as (x, y).
+    triangles
+        Three vertex numbers each.
     barrier_edges
         The pairs of vertices along the finite barriers.
     free
         The vertices that are on no hard wall.
-    K, V, M
-        The kinetic, potential and mass matrices, over all vertices.
+    K
+        The kinetic matrix, over all vertices.
+    V
+        The potential matrix.
+    M
+        The mass matrix.
     """
 
     points: np.ndarray

@@ -29,8 +29,10 @@ class State:
 
     Attributes
     ----------
-    energy, energy_error
-        Its level, and the estimated absolute error of that.
+    energy
+        Its level.
+    energy_error
+        The estimated absolute error of that.
     uncertainty
         The estimated squared L² distance from an exact eigenfunction.
     sector

@@ -45,7 +45,7 @@ class SymbolicTriangle:
             self._along(e, self.hats) * sp.Matrix([[self.delta_strength(j, e) for j in range(3)]])
             for e in range(3)
         )
-        return sp.simplify(-sum(terms, sp.zeros(3)))
+        return sp.simplify(-sum(terms, sp.zeros(3))).applyfunc(sp.factor)
 
     def potential(self) -> sp.Matrix:
         """The share of one triangle, which is half, in a barrier along P₂P₃."""

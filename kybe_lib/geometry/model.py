@@ -24,8 +24,10 @@ class Barrier:
 
     Parameters
     ----------
-    start, end
-        The segment's ends, as (x, y).
+    start
+        One end of the segment, as (x, y).
+    end
+        The other end.
     c
         The coupling: positive repels, negative attracts, and ``inf`` is a hard wall.
     """

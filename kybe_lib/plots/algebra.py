@@ -54,6 +54,8 @@ def powers(matrices: Mapping[int, np.ndarray], steps: int = 35) -> Figure:
     for marker, (N, matrix) in zip(style.MARKERS, matrices.items(), strict=False):
         gaps = [abs(matrix_power(matrix, n) - np.eye(2 * N)).max() for n in range(steps + 1)]
         ax.plot(gaps, marker=marker, lw=1, label=f"N = {N}", clip_on=False)
+    ax.set_yscale("symlog", linthresh=1, linscale=0.5)
+    ax.yaxis.set_major_formatter("{x:g}")
     ax.set(xlabel="n", ylabel="largest entry of (T S₀)ⁿ − 1", ylim=(0, None))
     ax.legend()
     return figure

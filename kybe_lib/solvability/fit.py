@@ -32,8 +32,10 @@ class BetheFit:
         10 times `uncertainty` and both are below 1e-10. Otherwise ``"undecided"``.
     uncertainty
         The defect that the state's own discretisation error could cause.
-    thetas, defects
-        The scan over real θ.
+    thetas
+        The real angles that were scanned.
+    defects
+        The defect at each of them.
     """
 
     defect: float

@@ -24,8 +24,10 @@ class Section:
 
     Attributes
     ----------
-    energy, theta
-        The energy k0², and the direction from the first mirror, between 0 and π/N.
+    energy
+        The level, k0².
+    theta
+        The direction from the first mirror, between 0 and π/N.
     residual
         The size of what the rules leave over, relative to the wave function.
     amplitudes
