@@ -1,5 +1,6 @@
 """The KYBE, (T S₀)^N = I, and the loop of crossings that it closes, in floating point."""
 
+import warnings
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,6 +10,7 @@ from kybe_lib import arguments
 from kybe_lib.scattering import crossing, rotation
 
 MAX_N = 200
+ROUNDING = 1e-12  # a smaller residual cannot be told from zero
 
 
 def transfer(N: int, theta: complex, z: complex) -> np.ndarray:
@@ -21,9 +23,13 @@ def kybe_residual(N: int, theta: complex, z: complex) -> float:
     """‖(T S₀)^N - I‖, relative to the size of the terms that cancel.
 
     It is at the level of rounding for even N, and not for odd N. The terms grow quickly with N and
-    z, until rounding hides a failure too; `kybe_lib.algebra.exact` has no such limit.
+    z, until rounding hides a failure too. Then it warns; `kybe_lib.algebra.exact` can tell.
     """
-    return _distance_from_identity([sparse.csr_array(transfer(N, theta, z))] * N)
+    residual = _distance_from_identity([sparse.csr_array(transfer(N, theta, z))] * N)
+    if N % 2 and z != 0 and residual < ROUNDING:
+        message = f"the KYBE fails for N = {N}, but rounding hides it; use kybe_lib.algebra.exact."
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
+    return residual
 
 
 def loop_residual(N: int, theta: complex, z: Sequence[complex]) -> float:

@@ -23,6 +23,11 @@ def test_the_kybe_holds_for_even_n_only(seed):
     assert min(kb.kybe_residual(N, theta, z) for N in (3, 5, 7)) > 1e-5
 
 
+def test_a_failure_that_rounding_hides_is_announced():
+    with pytest.warns(RuntimeWarning, match="rounding hides"):
+        kb.kybe_residual(101, 0.3, 1j)
+
+
 @pytest.mark.parametrize("N", [4, 6, 8])
 def test_the_loop_closes_with_one_coupling_a_class(N):
     assert kb.loop_residual(N, 0.2 + 0.1j, [0.5j, 2.0]) < 1e-13
