@@ -17,7 +17,7 @@ from nbclient.exceptions import CellExecutionError
 from tqdm import tqdm
 
 from kybe_lib.edition.chapters import chapters, source_root
-from kybe_lib.edition.execute import QUIET_KERNEL, kernel_environment
+from kybe_lib.edition.execute import UNATTENDED, kernel_environment
 
 
 def command(options: argparse.Namespace) -> int:
@@ -44,7 +44,7 @@ def _execute_chapters(cache_folder: Path) -> bool:
         for name, source in longest_first:
             notebook = read_myst_markdown_notebook(source)
             # Timings in the cells' metadata would keep Sphinx from recognising the notebook.
-            client = NotebookClient(notebook, record_timing=False, extra_arguments=[*QUIET_KERNEL])
+            client = NotebookClient(notebook, record_timing=False, **UNATTENDED)
             running[pool.submit(client.execute)] = name
         for future in tqdm(as_completed(running), "Executing", len(running), unit="chapter"):
             try:

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 from collections import defaultdict
+from itertools import cycle, zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -46,15 +47,23 @@ def _plot(axes: list[str], results: list[dict[str, Any]]) -> bytes:
     quantity = next(iter(_quantities(results[0])))
     settings = [result["parameters"][axes[0]] for result in results]
     numeric = all(isinstance(x, int | float) for x in settings)
-    curves: dict[str, list] = defaultdict(list)
+    names = list(dict.fromkeys(map(_cell, settings)))  # lists and inf are spaced evenly
+    curves: dict[str, dict[float, np.ndarray]] = defaultdict(dict)
     for setting, result in zip(settings, results, strict=True):
         others = ", ".join(f"{name} = {_cell(result['parameters'][name])}" for name in axes[1:])
-        x = setting if numeric else str(_cell(setting))[:24]
-        curves[others] += [(x, float(y)) for y in np.ravel(result[quantity])]
+        x = setting if numeric else names.index(_cell(setting))
+        curves[others][x] = np.ravel(result[quantity]).astype(float)
     figure, ax = style.panels(height=4.2)
-    for i, (label, points) in enumerate(curves.items()):
-        ax.plot(*zip(*points, strict=True), style.MARKERS[i % len(style.MARKERS)], label=label)
-    if numeric and min(settings) > 0 and max(settings) >= 100 * min(settings):
+    looks = cycle(zip(style.COLOURS, style.MARKERS, strict=True))
+    for (label, curve), (colour, marker) in zip(curves.items(), looks, strict=False):
+        xs = sorted(curve)
+        by_index = list(zip_longest(*(curve[x] for x in xs), fillvalue=np.nan))
+        lines = ax.plot(xs, np.transpose(by_index), color=colour, marker=marker, lw=0.8)
+        lines[0].set_label(label)
+    if not numeric:
+        short = [name if len(str(name)) <= 12 else f"no. {i}" for i, name in enumerate(names, 1)]
+        ax.set_xticks(range(len(names)), list(map(str, short)))
+    elif min(settings) > 0 and max(settings) >= 100 * min(settings):
         ax.set_xscale("log")
     ax.set(xlabel=axes[0], ylabel=quantity, title=results[0]["chapter"])
     if 1 < len(curves) <= 12:

@@ -14,8 +14,12 @@ from kybe_lib.edition import MODE, RESULTS_KEY
 from kybe_lib.edition.export import as_notebook
 from kybe_lib.edition.results import document, write_whole
 
-# Kernels run side by side and unattended, so they keep no history and print no notices.
-QUIET_KERNEL = ["--IPKernelApp.log_level=CRITICAL", "--HistoryManager.enabled=False"]
+# Kernels run side by side and unattended, so they keep no history and print no notices. They have
+# nothing to save at the end, and asking one to stop often takes three seconds.
+UNATTENDED: dict[str, Any] = {
+    "extra_arguments": ("--IPKernelApp.log_level=CRITICAL", "--HistoryManager.enabled=False"),
+    "shutdown_kernel": "immediate",
+}
 
 
 @dataclass(frozen=True)
@@ -64,7 +68,7 @@ def execute(chapter: str, source: str, parameters: dict[str, Any]) -> Outcome:
                 parameters,
                 progress_bar=False,
                 request_save_on_cell_execute=False,
-                extra_arguments=[*QUIET_KERNEL],
+                **UNATTENDED,
             )
         except (papermill.PapermillExecutionError, RuntimeError) as error:
             cause = (
