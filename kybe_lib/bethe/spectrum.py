@@ -88,9 +88,8 @@ def bethe_level(p: int, q: int, family: str, c: float = 10.0, L: float = 1.0) ->
     allowed = ("odd", "even" if (q - p) % 3 else "brick")
     if family not in allowed:
         raise ValueError(f"family must be one of {allowed} for p = {p}, q = {q}, not {family!r}.")
-    return _solve(np.array([p]), np.array([q]), np.array([family == "odd"]), *_checked(c, L)).state(
-        0
-    )
+    level = _solve(np.array([p]), np.array([q]), np.array([family == "odd"]), *_checked(c, L))
+    return level.state(0)
 
 
 def _checked(c: float, L: float) -> tuple[float, float]:

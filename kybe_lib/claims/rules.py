@@ -23,10 +23,8 @@ def on_mirror(
     """
     angle, steps = np.pi * k / N, 0.5 / k0 * np.exp(2j * np.pi * np.arange(24) / 24)
     along = np.linspace(-1, 1, 21)[:, None]
-    x, y = (
-        along * np.cos(angle) - steps * np.sin(angle),
-        along * np.sin(angle) + steps * np.cos(angle),
-    )
+    x = along * np.cos(angle) - steps * np.sin(angle)
+    y = along * np.sin(angle) + steps * np.cos(angle)
     values = rules.bethe_wave(N, k0, theta, amplitudes, x, y)
     return values.mean(axis=1), (values / steps).mean(axis=1)
 

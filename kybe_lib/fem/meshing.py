@@ -82,6 +82,7 @@ def _ring_radii(domain: Domain, room: np.ndarray, resolution: Resolution) -> dic
     for index, corner in enumerate(resolution.corners):
         node = int(np.argmin(abs(graph.points - corner.point)))
         reach = room[node] * scales
+        # A ring costs more unknowns than three extra orders do.
         affordable = np.maximum(resolution.wave_orders(reach) + 3, 1 + 4 * corner.exponent)
         enough = resolution.apex_orders(index, reach) <= affordable
         angles = graph.rays(node)[1]

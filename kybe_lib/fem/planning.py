@@ -25,8 +25,8 @@ def check_request(model: Model, n_levels: int, rtol: float) -> None:
     strongest = min((barrier.c for barrier in model.barriers), default=0)
     if -strongest * model.size > limits.MAX_ATTRACTION:
         raise ValueError(
-            f"c = {strongest:.8g} is past the limit of attraction; for a billiard of this size give "
-            f"c above {-limits.MAX_ATTRACTION / model.size:.8g}."
+            f"c = {strongest:.8g} is past the limit of attraction; for a billiard of this size "
+            f"give c above {-limits.MAX_ATTRACTION / model.size:.8g}."
         )
 
 

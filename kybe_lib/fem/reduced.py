@@ -38,11 +38,9 @@ class ReducedBasis:
 
     def add_anchors(self, indices: Iterable[int], ceiling: float) -> None:
         """Solve in full at these couplings, and add what is new in their states to the basis."""
-        pencil, M, residual = (
-            self.sector.pencil,
-            self.sector.enriched.M,
-            lanczos_residual(self.rtol),
-        )
+        pencil = self.sector.pencil
+        M = self.sector.enriched.M
+        residual = lanczos_residual(self.rtol)
         for i in indices:
             if self.counts and not self._rich_V.any():  # these states vanish on the barriers
                 return
@@ -53,9 +51,8 @@ class ReducedBasis:
             for _ in range(2):
                 new -= self.basis @ (self.basis.T @ (M @ new))
                 norms, directions = np.linalg.eigh(new.T @ (M @ new))
-                new = new @ (
-                    directions[:, norms > residual**2] / np.sqrt(norms[norms > residual**2])
-                )
+                real = norms > residual**2  # the rest is the iteration's own error
+                new = new @ (directions[:, real] / np.sqrt(norms[real]))
             self.basis = np.hstack([self.basis, new])
 
     def levels(self, todo: np.ndarray, ceiling: float) -> tuple[np.ndarray, ...]:

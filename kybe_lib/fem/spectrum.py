@@ -199,10 +199,8 @@ class _Request:
             for name in ("energies", "spent", "rounding")
         )
         errors, scale = abs(spent.sum(axis=1)) + rounding, np.maximum(abs(energies), self.floor)
-        ascending, wanted = (
-            np.argsort(energies, kind="stable"),
-            slice(0, self.n_states, self.stride),
-        )
+        ascending = np.argsort(energies, kind="stable")
+        wanted = slice(0, self.n_states, self.stride)
         chosen, shape = ascending[wanted], self.domain.shape_error
         involved = energies - errors <= energies[chosen[-1]]
         return (

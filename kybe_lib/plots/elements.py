@@ -53,11 +53,9 @@ def overlap(corners: np.ndarray) -> Figure:
 def derivatives(corners: np.ndarray, gradient: complex, strengths: list[float]) -> Figure:
     """The hat φ₁, its gradient, and the δ functions of its Laplacian."""
     figure = Figure(figsize=(style.WIDTH, 2.4), layout="constrained")
-    left, middle, right = (
-        _space(figure, 3, 1),
-        figure.add_subplot(1, 3, 2),
-        figure.add_subplot(1, 3, 3),
-    )
+    left = _space(figure, 3, 1)
+    middle = figure.add_subplot(1, 3, 2)
+    right = figure.add_subplot(1, 3, 3)
     _tent(left, corners, 0, style.BLUE)
     left.set_title(r"(a) $\phi_1$", y=1.0, loc="left")
     _triangle(middle, corners, r"(b) $\nabla\phi_1$")

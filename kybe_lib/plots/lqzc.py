@@ -118,10 +118,8 @@ def levels_and_roots(couplings: np.ndarray, tracks: Sequence[Sequence[BetheState
     """Labelled levels against the coupling, and the paths of the first two levels' roots."""
     figure, (left, right) = style.panels(1, 2, height=3.8)
     for track in tracks:
-        energies, colour = (
-            np.array([state.energy for state in track]),
-            LOOKS[track[0].family]["color"],
-        )
+        energies = np.array([state.energy for state in track])
+        colour = LOOKS[track[0].family]["color"]
         is_complex = np.array([state.roots.imag.any() for state in track])
         left.plot(couplings, energies, color=colour, lw=1)
         left.plot(couplings[is_complex], energies[is_complex], color=colour, lw=3)

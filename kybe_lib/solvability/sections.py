@@ -201,6 +201,5 @@ def _polish(system: RuleSystem, basis: np.ndarray, k0: float, theta: float) -> t
     best = least_squares(
         residual, [k0, theta + 1], method="lm", xtol=1e-15, ftol=1e-6, max_nfev=150
     )
-    return abs(float(best.x[0])), abs(
-        float(np.angle(np.exp(1j * system.N * (best.x[1] - 1))))
-    ) / system.N
+    folded = np.angle(np.exp(1j * system.N * (best.x[1] - 1))) / system.N
+    return abs(float(best.x[0])), abs(float(folded))

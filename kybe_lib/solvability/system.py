@@ -142,6 +142,5 @@ class RuleSystem:
         triangles = shapely.constrained_delaunay_triangles(cell).geoms
         barycentric, weights = triangle_rule(int(np.sqrt(2 * self.N / len(triangles))) + 2)
         points = [as_complex(triangle.exterior.coords[:3]) @ barycentric for triangle in triangles]
-        return np.concatenate(points), np.outer(
-            [t.area / cell.area for t in triangles], weights
-        ).ravel()
+        shares = [triangle.area / cell.area for triangle in triangles]
+        return np.concatenate(points), np.outer(shares, weights).ravel()

@@ -11,9 +11,8 @@ from kybe_lib.algebra.torus import cosecants, fourier, identity_residual, shift
 
 def draw(seed):
     random = np.random.default_rng(seed)
-    return complex(*random.normal(size=2) * [1, 0.3]), complex(
-        *random.normal(size=2)
-    ) * 10 ** random.uniform(-0.5, 2)
+    theta = complex(*random.normal(size=2) * [1, 0.3])
+    return theta, complex(*random.normal(size=2)) * 10 ** random.uniform(-0.5, 2)
 
 
 @pytest.mark.parametrize("seed", range(10))

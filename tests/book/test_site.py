@@ -46,24 +46,20 @@ def visit(page, address, name):
 @pytest.mark.parametrize("name", PAGES)
 def test_a_page_is_whole_and_self_contained(page, site, address, name):
     visit(page, address, name)
-    assert (
-        page.locator("article .math").count() == page.locator("article .math mjx-container").count()
-    )
-    assert (
-        page.locator("mjx-merror, article img:not([alt]), article img[alt^='_images']").count() == 0
-    )
+    formulas = page.locator("article .math")
+    assert formulas.count() == formulas.locator("mjx-container").count()
+    faults = page.locator("mjx-merror, article img:not([alt]), article img[alt^='_images']")
+    assert faults.count() == 0
     assert page.locator(".search-button-field:visible, input[type=search]:visible").count() == 1
     sizes = page.evaluate("performance.getEntries().map(e => [e.name, e.decodedBodySize || 0])")
     assert sum(size for url, size in sizes if "mathjax" not in url) < 4e6
-    for link in set(
-        page.eval_on_selector_all("article a[href]", "links => links.map(a => a.href)")
-    ):
+    links = page.eval_on_selector_all("article a[href]", "links => links.map(a => a.href)")
+    for link in set(links):
         url, fragment = urldefrag(link)
         if url.startswith(address):
             target = site / urlparse(url).path[1:]
-            assert target.is_file() and (
-                not fragment or f'id="{fragment}"' in target.read_text()
-            ), link
+            assert target.is_file(), link
+            assert not fragment or f'id="{fragment}"' in target.read_text(), link
     assert page.trouble == []
 
 

@@ -19,10 +19,8 @@ def test_linear_matrices_are_those_of_scikit_fem(model):
     mesh = skfem.MeshTri(ours.points.T.copy(), ours.triangles.T.copy())
     number = {tuple(facet): i for i, facet in enumerate(np.sort(mesh.facets.T))}
     facets = [number[tuple(edge)] for edge in np.sort(ours.barrier_edges)]
-    cells, edges = (
-        skfem.Basis(mesh, skfem.ElementTriP1()),
-        skfem.FacetBasis(mesh, skfem.ElementTriP1(), facets=facets),
-    )
+    cells = skfem.Basis(mesh, skfem.ElementTriP1())
+    edges = skfem.FacetBasis(mesh, skfem.ElementTriP1(), facets=facets)
     for mine, theirs in [
         (ours.K, laplace.assemble(cells)),
         (ours.M, mass.assemble(cells)),
@@ -56,9 +54,8 @@ def test_the_basis_is_well_conditioned_at_the_highest_order():
 @pytest.mark.parametrize("c", [-20, np.inf])
 def test_inertia_and_lanczos_against_a_dense_solver(c):
     """With hard barriers each level occurs six or twelve times, up to the mesh's asymmetry."""
-    (sector,) = discretise(
-        fundamental_domain(kb.kaleidoscope(c), None), (0,), 1, None, 6, 0.2
-    ).sectors
+    whole = fundamental_domain(kb.kaleidoscope(c), None)
+    (sector,) = discretise(whole, (0,), 1, None, order=6, longest=0.2).sectors
     pencil = sector.pencil
     levels = linalg.eigvalsh(pencil.H.toarray(), pencil.M.toarray())
     for energy in np.random.default_rng(1).uniform(levels[0] - 10, levels[200], 10):

@@ -147,6 +147,7 @@ def test_a_spectrum_can_be_pickled():
         (kb.kaleidoscope(), {"sector": 7}, "no sector 7"),
         (kb.Model([(0, 0), (3, 0), (1, 1)]), {"sector": 1}, "no symmetry"),
         (kb.Model([(0, 0), (1, 0), (1, 1e-7), (0, 1e-7)]), {}, "size limit"),
+        (kb.Model([(0, 0), (1, 0), (1, 1e-4), (0, 1e-4)]), {}, "size limit"),
         (SQUARE, {}, "must be a Model"),
     ],
 )
