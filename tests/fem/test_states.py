@@ -13,15 +13,12 @@ def test_unfolded_states_are_orthonormal_and_those_of_an_unreduced_solve(model):
     fans = np.column_stack([corners, np.roll(corners, 1), np.full(len(corners), model.centre)])
     areas = abs(((fans[:, 0] - model.centre).conj() * (fans[:, 1] - model.centre)).imag) / 2
     z, roots = (fans @ points).ravel(), np.sqrt(np.outer(areas, weights)).ravel()
-    ours, plain = (
-        np.array(
-            [
-                s(z.real, z.imag) * roots
-                for s in kb.fem_spectrum(model, n, 1e-7, use_symmetry=use).states
-            ]
-        )
-        for n, use in ((9, True), (11, False))
-    )
+
+    def sampled(n_levels, **options):
+        states = kb.fem_spectrum(model, n_levels, 1e-7, **options).states
+        return np.array([state(z.real, z.imag) * roots for state in states])
+
+    ours, plain = sampled(9), sampled(11, use_symmetry=False)
     assert np.allclose(ours @ ours.T, np.eye(9), atol=1e-4)
     assert np.allclose(np.linalg.norm(ours @ plain.T, axis=1), 1, atol=1e-4)
 
