@@ -16,7 +16,6 @@ class Pattern:
     def __init__(self, A: sparse.csr_array) -> None:
         self.shape, self.columns, self.starts = A.shape, A.indices, A.indptr
         self.rows = np.repeat(np.arange(A.shape[0]), np.diff(A.indptr))
-        self.diagonal = np.flatnonzero(self.columns == self.rows)
         self._lower = np.flatnonzero(self.columns <= self.rows)
         triangle = self.columns[self._lower], np.searchsorted(self._lower, self.starts)
         self._matrix = sparse.csc_matrix((np.empty(len(self._lower)), *triangle), A.shape)
@@ -50,9 +49,10 @@ class Pencil:
     def __init__(self, pattern: Pattern, both: np.ndarray, pinned: np.ndarray) -> None:
         """`both` holds the entries of H + iM."""
         self.pattern, self.n_free = pattern, int((~pinned).sum())
-        self._coupled = ~(pinned[pattern.rows] | pinned.take(pattern.columns))
-        self._H = self._original = both.real * self._coupled
-        self._H[pattern.diagonal[pinned]] = 1
+        self._coupled = ~(pinned[pattern.rows] | pinned[pattern.columns])
+        self._H = self._original = np.where(
+            self._coupled, both.real, pattern.rows == pattern.columns
+        )
         self.M = pattern.filled(both.imag * self._coupled)
         self.energy, self._count = np.nan, 0
         self.bottom = -np.inf  # the highest energy so far that had no level below it
