@@ -18,5 +18,5 @@ def require_size(unknowns: float, n_levels: float = 1) -> None:
         raise AccuracyError(
             f"this needs {unknowns:,.0f} unknowns or more, past the size limit ({MAX_UNKNOWNS:,} "
             f"unknowns, and {MAX_STORED:,} for unknowns times levels); ask for a larger rtol or "
-            "a smaller n_levels, or leave order and mesh_size unset."
+            "mesh_size, a smaller n_levels, or leave order unset."
         )
