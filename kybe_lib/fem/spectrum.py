@@ -145,8 +145,13 @@ class _Request:
         self.share = 1.0 if sector is None else self.stride**2 / len(symmetry)  # of Weyl's count
         self.n_vectors = self.n_states / self.share / len(symmetry)
         self.depth = max(0.0, -domain.whole.couplings.min() / 2)
-        self.floor = energy_floor(model) * model.size**2 if self.depth else 0.0
         self.guess = planning.weyl_energy(model, planning.with_margin(self.n_states) / self.share)
+
+    @cached_property
+    def floor(self) -> float:
+        """What errors near zero are relative to. It takes a solve, so refusals come first."""
+        model = self.domain.model
+        return energy_floor(model) * model.size**2 if self.depth else 0.0
 
     def solve_on(self, order: int | None, longest: float) -> FemSpectrum:
         """Solve in a space that is set by hand."""
