@@ -69,6 +69,25 @@ def cells(seed: int) -> tuple[str, kb.Model, np.ndarray]:
     return "cells", model, np.repeat(levels[:8], rows * columns)
 
 
+def attractive_corner(seed: int) -> tuple[str, kb.Model]:
+    """An attractive or Neumann wall that meets a hard one at a re-entrant corner.
+
+    The corner is the first vertex. Its opening is 270° in an L, and 200° to 340° in a notch.
+    """
+    random = np.random.default_rng([3, seed])
+    if seed % 2:
+        family, turn = "soft notch", np.exp(1j * np.radians(random.uniform(200, 340)) / 4)
+        walls = np.append(0, random.uniform(0.8, 1.2, 5) * turn ** np.arange(5))
+    else:
+        family = "soft L"
+        right, up, left, down = random.uniform(0.5, 1.5, 4) if seed % 4 else np.ones(4)
+        x, y = [0, 0, -left, -left, right, right], [0, up, up, -down, -down, 0]
+        walls = np.array(x) + 1j * np.array(y)
+    robin = np.full(len(walls), np.inf)
+    robin[random.choice([0, -1])] = -(10 ** random.uniform(-1, 1.3)) if seed % 5 else 0
+    return family, kb.Model(as_pairs(walls), robin=robin)
+
+
 def _robin(random: Random, family: str) -> float:
     """Attraction is weaker where corners are needles, which bind by 1/sin² of half their angle."""
     strongest = 0.1 if family in ("thin corner", "sliver") else 10
