@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: book quick test lint lab bench stress clean
+.PHONY: book quick test arm lint lab bench stress clean
 
 book: $(INSTALLED)
 	$(BIN)/kybe build
@@ -12,6 +12,9 @@ quick: $(INSTALLED)
 
 test: $(INSTALLED)
 	$(BIN)/pytest -n auto
+
+arm:
+	.ci/arm
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
