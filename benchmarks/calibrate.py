@@ -10,7 +10,7 @@ from benchmarks.cases import CASES
 from benchmarks.random_models import random_model
 from benchmarks.timing import timed
 from kybe_lib.fem._elements import modes
-from kybe_lib.fem._plan import request, resolution
+from kybe_lib.fem._plan import near_symmetry, resolution
 from kybe_lib.fem._plan.counting import WeylLaw
 from kybe_lib.fem._solver import bands, frontal, slices
 from kybe_lib.fem._solver.band import Band
@@ -25,7 +25,7 @@ def error_laws(n_models: int = 120) -> None:
     waves, corners = [], []
     for seed in range(n_models):
         model, rtol = random_model(seed)[1], 10.0 ** -(4 + 2 * (seed // 6 % 3))
-        domain = request.symmetric_domain(model, rtol)
+        domain = near_symmetry.symmetric_domain(model, rtol)
         law = WeylLaw(model)
         guess = law.energy(slices.with_margin(12))
         band = Band(domain, domain.symmetry.sectors, law, rtol, n_states=12, guess=guess)

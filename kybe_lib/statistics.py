@@ -125,7 +125,7 @@ def unfold(energies: Levels, model: Model | None = None, sector: int | None = No
     require_model(model)
     if sector is None:
         return weyl_count(model, levels)
-    domain = fundamental_domain(model, SYMMETRY_TOLERANCE, warn=False)
+    domain = fundamental_domain(model, max(SYMMETRY_TOLERANCE, model.tolerance), warn=False)
     (sector,) = domain.symmetry.chosen(sector)
     states = sector_law(domain, sector).count(levels * model.size**2)
     return states / domain.symmetry.dimension(sector)

@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from kybe_lib._common import arguments
+from kybe_lib._common.multiplets import level_order
 from kybe_lib._common.tables import LevelTable
 from kybe_lib.bethe.spectrum import MAX_LEVELS
 from kybe_lib.geometry.model import Robin
@@ -76,8 +77,8 @@ def gaudin_spectrum(vertices: Any, n_levels: int, robin: Robin = math.inf) -> Ga
     chunks = np.array_split(labels, 1 + len(labels) // CHUNK)
     momenta = np.concatenate([_solve(mirrors, basis, chunk.T).T for chunk in chunks])
     energies = _squares(momenta.T)
-    lowest = np.argsort(energies, kind="stable")[:n_levels]
-    return GaudinSpectrum(*(a.take(lowest, axis=0) for a in (energies, momenta, labels + 1)))
+    lowest = level_order(energies, 10 * TOLERANCE * energies)[:n_levels]
+    return GaudinSpectrum(np.sort(energies)[:n_levels], momenta[lowest], labels[lowest] + 1)
 
 
 def _candidates(basis: np.ndarray, volume: float, n_levels: int) -> np.ndarray:

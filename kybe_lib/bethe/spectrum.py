@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from kybe_lib._common import arguments
+from kybe_lib._common.multiplets import level_order
 from kybe_lib._common.tables import LevelTable
 from kybe_lib.bethe import _bound_pair as bound_pair
 from kybe_lib.bethe._real_roots import real_roots, stays_real
@@ -15,6 +16,7 @@ from kybe_lib.geometry.model import LARGEST, SMALLEST, Model
 FAMILIES = ("even", "odd", "brick")
 MAX_LEVELS = 2_000_000
 MAX_ATTRACTION = 1000.0  # the largest -cL
+EQUAL = 2e-14  # relative; levels this close are in the order of their labels, and not of rounding
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -85,8 +87,9 @@ def bethe_spectrum(n_levels: int, c: float = 10.0, L: float = 1.0) -> BetheSpect
     if c < 0:  # a bound pair can sink from far above the ceiling
         p, q, odd = _with_bound_labels(p, q, odd, -_gamma(c, L), ceiling)
     levels = _solve(p, q, odd, c, L)
-    lowest = np.argsort(levels.energies, kind="stable")[:n_levels]
+    lowest = level_order(levels.energies, EQUAL * abs(levels.energies))[:n_levels]
     columns = {k: v[lowest] for k, v in vars(levels).items() if isinstance(v, np.ndarray)}
+    columns["energies"] = np.sort(levels.energies)[:n_levels]
     return BetheSpectrum(**columns, c=c, L=L)
 
 

@@ -1,6 +1,7 @@
 """The lowest levels of a billiard, or those in a window of energy, to a tolerance."""
 
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -8,14 +9,14 @@ import numpy as np
 
 from kybe_lib._common import arguments
 from kybe_lib.fem import limits
-from kybe_lib.fem._plan import request
+from kybe_lib.fem._plan import near_symmetry, request
 from kybe_lib.fem._plan.counting import chosen_sectors
 from kybe_lib.fem._plan.domain import Domain, fundamental_domain
+from kybe_lib.fem._solver import by_hand
 from kybe_lib.fem._solver.band import Band, energy_floor
 from kybe_lib.fem._solver.bands import divide, join
-from kybe_lib.fem._solver.estimate import sorted_errors
-from kybe_lib.fem._solver.levels import Levels
-from kybe_lib.fem._solver.slices import with_margin
+from kybe_lib.fem._solver.levels import Levels, listing_of
+from kybe_lib.fem._solver.listing import Listing
 from kybe_lib.fem._solver.workers import run_bands
 from kybe_lib.fem.results.spectrum import FemSpectrum
 from kybe_lib.fem.states import State
@@ -74,7 +75,7 @@ def fem_spectrum(
         If `rtol` cannot be met within the size limits.
     """
     n_levels = arguments.integer("n_levels", n_levels, 1, limits.MAX_LEVELS)
-    by_hand = order is not None and mesh_size is not None
+    is_by_hand = order is not None and mesh_size is not None
     tolerance = DEFAULT_RTOL if rtol is None else rtol
     if order is not None:
         order = arguments.integer("order", order, 1, limits.MAX_ORDER)
@@ -84,12 +85,12 @@ def fem_spectrum(
         sector,
         n_levels,
         executor,
-        rtol=None if by_hand else tolerance,
+        rtol=None if is_by_hand else tolerance,
         order=order,
         longest=longest / model.size,
         keep_states=keep_states,
     )
-    if rtol is not None and spectrum.errors.max() > rtol:
+    if is_by_hand and rtol and rtol < spectrum.errors.max() < np.inf:  # inf has had a warning
         raise limits.AccuracyError(
             f"order {order} and mesh_size {mesh_size} reach only {spectrum.errors.max():.1e}, "
             f"not rtol = {rtol:g}; leave one of the three out."
@@ -125,9 +126,14 @@ def fem_window(
 
 
 def solve_wedge(
-    domain: Domain, sector: int | None, n_levels: int | None, executor: Executor | None, **band: Any
+    domain: Domain,
+    sector: int | None,
+    n_levels: int | None,
+    executor: Executor | None,
+    rtol: float | None,
+    **options: Any,
 ) -> FemSpectrum:
-    """Solve a wedge band by band, and merge the sectors. The keywords are those of a `Band`.
+    """Solve a wedge band by band, and merge the sectors. The `options` are those of a `Band`.
 
     It keeps the lowest `n_levels`, or for None all that may lie between `low` and `high`.
     """
@@ -137,33 +143,38 @@ def solve_wedge(
             "executor must be a concurrent.futures.Executor, such as Dask's client.get_executor(), "
             f"not {executor!r}."
         )
+
+    def solve(band: Band) -> list[Levels]:
+        bands = divide(band, stride)
+        return join(bands, run_bands(bands, executor))
+
+    shape = near_symmetry.shape_error(domain)
+    whole = Band(domain, labels, law, rtol and near_symmetry.left_to_solve(rtol, shape), **options)
     if n_levels:
-        band |= {"n_states": n_levels * stride, "guess": law.energy(with_margin(n_levels * stride))}
-    whole = Band(domain, labels, law, **band)
-    bands = divide(whole, stride)
-    results = run_bands(bands, executor)
-    pieces = join(bands, results)
-    energies, errors, sectors = np.hstack(
-        [np.repeat([x.energies, x.errors, 0 * x.errors + x.label], x.copies, 1) for x in pieces]
-    )
-    ascending = np.argsort(energies, kind="stable")
-    errors = sorted_errors(energies[ascending], errors[ascending])[::stride]
-    listed = energies[ascending[::stride]]
-    start = int(np.argmin(np.append(listed + errors < whole.low, False)))
-    wanted = slice(start, n_levels or int((listed - errors <= whole.high).sum()))
-    chosen = ascending[::stride][wanted]
-    scales = np.maximum(abs(energies[chosen]), pieces[0].floor)
-    n_below = sum(x.copies * x.first for x in results[0]) // stride
+        whole = whole.lowest(n_levels * stride)
+    pieces = solve(whole)
+    if rtol is None:
+        pieces, listing = by_hand.with_errors(whole, pieces, solve)
+    else:
+        listing = listing_of(pieces)
+
+    errors = listing.errors + shape * listing.scales
+    levels = np.arange(0, len(errors), stride)  # a doublet that is asked for is listed once
+    is_below = (listing.energies + errors)[levels] < whole.low
+    start = int(np.argmin(np.append(is_below, False)))
+    stop = n_levels or int(((listing.energies - errors)[levels] <= whole.high).sum())
+    chosen = levels[start:stop]
+    n_below = sum(min(x.copies * x.first for x in pieces if x.label == label) for label in labels)
     return FemSpectrum(
-        energies=energies[chosen] / domain.model.size**2,
-        errors=errors[wanted] / scales + domain.shape_error,
-        sectors=sectors[chosen].astype(int),
+        energies=listing.energies[chosen] / domain.model.size**2,
+        errors=errors[chosen] / listing.scales[chosen],
+        sectors=listing.sectors[chosen],
         symmetry=domain.symmetry,
         model=domain.model,
         space=pieces[-1].space,
         n_unknowns=max(x.n_unknowns for x in pieces),
-        first=n_below + start,
-        _unfold=partial(_states, pieces, chosen, domain),
+        first=n_below // stride + start,
+        _unfold=partial(_states, pieces, listing, chosen, domain),
     )
 
 
@@ -171,12 +182,30 @@ def _domain(model: Model, rtol: float, sector: int | None, use_symmetry: bool) -
     require_model(model)
     request.check_request(model, rtol)
     if use_symmetry:
-        return request.symmetric_domain(model, rtol)
+        return near_symmetry.symmetric_domain(model, rtol, sector)
     if sector is not None:
         raise ValueError("sector needs use_symmetry=True; leave one of them out.")
     return fundamental_domain(model, None)
 
 
-def _states(pieces: list[Levels], chosen: np.ndarray, domain: Domain) -> tuple[State, ...]:
+def _states(
+    pieces: list[Levels], listing: Listing, chosen: np.ndarray, domain: Domain
+) -> tuple[State, ...]:
+    """The chosen states, each with the energy and the error that it is listed with."""
     every = [state for levels in pieces for state in levels.states(domain)]
-    return tuple(every[i] for i in chosen)
+    shifts, unit = near_symmetry.shape_error(domain) * listing.scales, domain.model.size**2
+    mixed = near_symmetry.mixing_of_sectors(domain, listing.energies, listing.errors, shifts)
+    states = []
+    for i in chosen:
+        state = every[listing.origins[i]]
+        energy, error = listing.energies[i] / unit, (listing.errors[i] + shifts[i]) / unit
+        uncertainty = state.uncertainty + mixed[i]
+        states.append(
+            replace(
+                state,
+                energy=float(energy),
+                energy_error=float(error),
+                uncertainty=float(uncertainty),
+            )
+        )
+    return tuple(states)

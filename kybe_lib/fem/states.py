@@ -156,13 +156,16 @@ class Stack:
         """The numbers of a few states, those of their rows, and the rows' values at the points."""
         slack = 10 * max(self.model.tolerance, self.symmetry.mismatch)
         for space, band in self.bands.items():
-            columns, tables = _basis_tables(space, unit, slack)
+            places = _basis_tables(space, unit, slack)
             for part in slices(len(band), STATES_AT_ONCE):
                 coefficients = np.concatenate([self.states[i].coefficients for i in band[part]])
-                batch = np.zeros((len(coefficients), len(unit) + 1), self._dtype)
-                for run, unknowns, table in tables:
-                    np.matmul(coefficients.take(unknowns, axis=1), table, out=batch[:, run])
-                yield band[part], self.owners[band[part]].indices, batch.take(columns, axis=1)
+                yield band[part], self.owners[band[part]].indices, _values(coefficients, *places)
+
+
+def values_in(space: Space, coefficients: np.ndarray, unit: np.ndarray) -> np.ndarray:
+    """Functions of a space, along the last axis, at points in unit coordinates. Outside it is 0."""
+    values = _values(coefficients.reshape(-1, len(space)), *_basis_tables(space, unit, 0))
+    return values.reshape(*coefficients.shape[:-1], -1)
 
 
 def points_at(x: ArrayLike, y: ArrayLike) -> np.ndarray:
@@ -176,6 +179,14 @@ def points_at(x: ArrayLike, y: ArrayLike) -> np.ndarray:
 def slices(length: int, most: int) -> list[slice]:
     """Consecutive slices of at most `most` items, which cover `length`."""
     return [slice(start, start + most) for start in range(0, length, most)]
+
+
+def _values(rows: np.ndarray, places: np.ndarray, tables: list[tuple]) -> np.ndarray:
+    """Rows of coefficients at the points for which `_basis_tables` were made."""
+    batch = np.zeros((len(rows), len(places) + 1), rows.dtype)
+    for run, unknowns, table in tables:
+        np.matmul(rows.take(unknowns, axis=1), table, out=batch[:, run])
+    return batch.take(places, axis=1)
 
 
 def _basis_tables(space: Space, unit: np.ndarray, slack: float) -> tuple[np.ndarray, list[tuple]]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from kybe_lib._common import arguments
 from kybe_lib._common.tables import Table
-from kybe_lib.fem._plan import request
+from kybe_lib.fem._plan import near_symmetry, request
 from kybe_lib.fem._plan.counting import chosen_sectors
 from kybe_lib.fem._plan.domain import Domain, cut_wedge
 from kybe_lib.fem._solver.adapt import TRUSTED, adapt
@@ -99,8 +99,9 @@ def coupling_sweep(
         request.check_request(_scaled(model, extreme), rtol)
 
     # With c = 1/size on the strongest barrier, a factor is its coupling in unit coordinates.
-    domain = request.symmetric_domain(_scaled(model, 1 / (strongest * model.size)), rtol)
+    unit = _scaled(model, 1 / (strongest * model.size))
     factors, position = np.unique(values * strongest * model.size, return_inverse=True)
+    domain = near_symmetry.symmetric_domain(unit, rtol, sector, [factors[0], factors[-1]])
     with single_threaded_blas():
         energies, errors, sectors = _sweep(domain, factors, sector, n_levels, rtol)[:, position]
     swept = "factor on each barrier's c" if relative else CouplingSweep.swept
@@ -114,7 +115,7 @@ def _sweep(
     # Sharing relies on levels that rise with the factor, as they do if no barrier attracts.
     if len(factors) <= 2 or any(barrier.c < 0 for barrier in domain.model.barriers):
         spectra = (
-            solve_wedge(_at(domain, factor), sector, n_levels, None, rtol=rtol, keep_states=False)
+            solve_wedge(_at(domain, factor), sector, n_levels, None, rtol, keep_states=False)
             for factor in factors
         )
         return np.stack([(s.energies, s.errors, s.sectors) for s in spectra], axis=1)
@@ -128,11 +129,14 @@ def _sweep(
         halves = np.array_split(factors, 2)
         return np.hstack([_sweep(domain, half, sector, n_levels, rtol) for half in halves])
 
-    rtol = min(rtol, TRUSTED)
+    shape = near_symmetry.shape_error(lowest)
+    rtol = min(near_symmetry.left_to_solve(rtol, shape), TRUSTED)
     # The plan serves both extremes at once, which leaves each of them accuracy to spare.
     plan = request.first_resolution(domain, ceiling, 3 * rtol, (factors[0], factors[-1]))
     band = Band(lowest, labels, strongest, rtol, n_states=n_states)
-    return adapt(CouplingRange(domain, factors, rtol, band), plan, rtol)[..., ::stride]
+    table = adapt(CouplingRange(domain, factors, rtol, band), plan, rtol)
+    table[1] += shape
+    return table[..., ::stride]
 
 
 def _at(domain: Domain, factor: float) -> Domain:

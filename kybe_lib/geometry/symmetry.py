@@ -1,6 +1,6 @@
 """The rotations and reflections of a billiard, found from its geometry."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -149,7 +149,7 @@ def graph_symmetry(graph: Graph, outline: shapely.Polygon, tolerance: float) -> 
 
     # Every symmetry sends one outermost node to another.
     outermost = np.angle(z[abs(z) >= abs(z).max() - 2 * tolerance])
-    first = outermost[np.argmin(abs(outermost))]
+    first = outermost[_first_largest(-abs(outermost))]
     n, worst = next(
         (n, error)
         for n in range(len(outermost), 0, -1)
@@ -158,13 +158,17 @@ def graph_symmetry(graph: Graph, outline: shapely.Polygon, tolerance: float) -> 
     for axis in (first + outermost) / 2:
         if (error := mismatch(np.exp(2j * axis) * z.conj())) < np.inf:
             return Symmetry(n, True, _longest_mirror(outline, axis, n), max(worst, error))
-    symmetry = Symmetry(n, False, first, worst if n > 1 else 0.0)
     # Where a barrier runs through the centre, a cut along it adds no corners to the wedge.
-    from_centre = ~graph.is_wall & (abs((graph.ends[:, 0] * graph.ends[:, 1].conj()).imag) < 1e-13)
-    if from_centre.any():
-        ends = graph.ends[from_centre].ravel()
-        return replace(symmetry, axis=float(np.angle(ends[np.argmax(abs(ends))])))
-    return symmetry
+    worst, misses = worst if n > 1 else 0.0, (graph.ends[:, 0] * graph.ends[:, 1].conj()).imag
+    from_centre = ~graph.is_wall & (abs(misses) < 1e-13 + 4 * worst)
+    ends = graph.ends[from_centre].ravel()
+    axis = np.angle(ends[_first_largest(abs(ends))]) if len(ends) else first
+    return Symmetry(n, False, float(axis), worst)
+
+
+def _first_largest(values: np.ndarray) -> int:
+    """As ``argmax``, but rounding breaks no tie: the node that was given first wins."""
+    return int(np.argmax(values > values.max() - 1e-8))
 
 
 def _preserves_edges(graph: Graph, images: np.ndarray) -> bool:

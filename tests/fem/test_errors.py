@@ -12,7 +12,7 @@ from kybe_lib.fem._plan.domain import fundamental_domain
 from kybe_lib.fem._plan.wells import Wells
 from kybe_lib.fem._solver import adapt, slices
 from kybe_lib.fem._solver.band import Band
-from kybe_lib.fem._solver.estimate import sorted_errors
+from kybe_lib.fem._solver.listing import sorted_errors
 from kybe_lib.fem._solver.slices import count_below, count_up_to, slices_between
 
 

@@ -22,6 +22,8 @@ FLAT = 1 / np.tan(np.radians(140))  # a triangle with a smaller cotangent is spl
 # Of the lattice, over the longest edge. A cut beside a lattice makes an edge 2/√3 times as long
 # as the spacing, so above √3/2 each cut would call for the next.
 SPACING = 0.86
+# Points at a corner stay so many roundings of their coordinates apart. Fewer could merge or cross.
+ROUNDINGS = 6
 
 
 def generate_mesh(domain: Domain, longest: float, resolution: Resolution | None = None) -> Mesh:
@@ -31,7 +33,8 @@ def generate_mesh(domain: Domain, longest: float, resolution: Resolution | None 
     require_size(cells * order**2, max(cells * order, domain.region.length / longest))
     twins = _twins(domain, domain.sides, domain.graph.ends)
     room = _room(domain.graph, twins, longest)
-    radii = _ring_radii(domain.graph, twins, room, resolution) if resolution else {}
+    finest = _finest(domain.graph)
+    radii = _ring_radii(domain.graph, twins, room, finest, resolution) if resolution else {}
     points, segments, parents = _divide_edges(domain.graph, twins, longest, radii, room)
     points = np.concatenate([points, _ring_points(domain, radii), _lattice(domain, longest, radii)])
     for sweep in range(200):
@@ -39,9 +42,13 @@ def generate_mesh(domain: Domain, longest: float, resolution: Resolution | None 
         mesh = _triangulate(points, segments, parents)
         require_size(len(points), len(points))
         ends = points[mesh.edges]
-        too_long = abs(ends[:, 1] - ends[:, 0]) > longest * (1 + 1e-9)
+        lengths = abs(ends[:, 1] - ends[:, 0])
+        too_long = lengths > longest * (1 + 1e-9)
         if resolution:
-            too_long |= resolution.orders(ends).max(axis=0) > resolution.highest_order
+            may_shrink = lengths > np.pad(finest, (0, len(points)))[mesh.edges].max(axis=1)
+            too_long |= may_shrink & (
+                resolution.orders(ends).max(axis=0) > resolution.highest_order
+            )
         cuts = _cut_positions(mesh, too_long, mend_flat=sweep < 12)
         if not cuts.any():
             return mesh
@@ -70,8 +77,18 @@ def _room(graph: Graph, twins: np.ndarray, longest: float) -> np.ndarray:
     return room
 
 
+def _finest(graph: Graph) -> np.ndarray:
+    """For each node, the length below which rounding forbids to halve an edge that ends there."""
+    rays = [graph.rays(node)[1] for node in range(len(graph.points))]
+    narrowest = [np.diff(angles, append=angles[0] + 2 * np.pi).min() for angles in rays]
+    rounding = np.finfo(float).eps * np.maximum(
+        abs(graph.points), 0.01
+    )  # the centre is rounded too
+    return ROUNDINGS * rounding / np.minimum(narrowest, 1)
+
+
 def _ring_radii(
-    graph: Graph, twins: np.ndarray, room: np.ndarray, resolution: Resolution
+    graph: Graph, twins: np.ndarray, room: np.ndarray, finest: np.ndarray, resolution: Resolution
 ) -> dict[int, np.ndarray]:
     """For each singular node, the radii of as many rings as bring its error within budget."""
     scales = np.append(1, FIRST_RING * RING_RATIO ** np.arange(26))
@@ -82,9 +99,7 @@ def _ring_radii(
         # A ring costs more unknowns than three extra orders do.
         affordable = np.maximum(resolution.wave_orders(reach) + 3, 1 + 4 * corner.exponent)
         enough = resolution.apex_orders(index, reach) <= affordable
-        angles = graph.rays(node)[1]
-        narrowest = np.diff(angles, append=angles[0] + 2 * np.pi).min()
-        enough |= reach * min(1, narrowest) < 1e-13  # rounding would merge a smaller ring's points
+        enough |= RING_RATIO * reach < finest[node]
         counts[node] = max(counts[node], np.argmax(enough))
     counts[graph.edges[twins]] = counts[graph.edges[twins]].max(axis=0)
     return {node: room[node] * scales[1 : n + 1] for node, n in enumerate(counts) if n}

@@ -42,11 +42,6 @@ class Domain:
         border = self.graph.is_wall | (self.sides != UNCUT)
         return shapely.build_area(shapely.multilinestrings(as_pairs(self.graph.ends[border])))
 
-    @property
-    def shape_error(self) -> float:
-        """The relative error of treating a nearly symmetric billiard as symmetric."""
-        return self.symmetry.mismatch * shape_sensitivity(self.model)
-
     def corners(self, factor: float = 1.0) -> list[Corner]:
         """The singular corners in the wedge, with the finite barriers scaled by `factor`."""
         near = distance_to_segments(self.whole.points, self.graph.ends).min(axis=1) < 1e-9
@@ -57,11 +52,6 @@ class Domain:
         return find_wells(self.whole.scaled(factor), self.model.outline)
 
 
-def shape_sensitivity(model: Model) -> float:
-    """About how much a level changes, relatively, per unit of displacement of the walls."""
-    return model.outline.length / model.outline.area / 2
-
-
 def fundamental_domain(model: Model, tolerance: float | None, *, warn: bool = True) -> Domain:
     """Cut out a wedge of the symmetry that holds to `tolerance`; for None, keep everything.
 
@@ -69,7 +59,7 @@ def fundamental_domain(model: Model, tolerance: float | None, *, warn: bool = Tr
     """
     whole, symmetry = planar_graph(model), Symmetry()
     if tolerance is not None:
-        symmetry = graph_symmetry(whole, model.outline, max(tolerance, model.tolerance))
+        symmetry = graph_symmetry(whole, model.outline, tolerance)
         if warn:
             warn_of_near_symmetry(model, whole, symmetry)
     return cut_wedge(model, whole, symmetry)

@@ -1,4 +1,4 @@
-"""What is settled before a solve: the limits, the wedge and the first error budgets."""
+"""What is settled before a solve: the limits and the first error budgets."""
 
 from collections.abc import Sequence
 
@@ -7,7 +7,7 @@ import numpy as np
 from kybe_lib._common import arguments
 from kybe_lib.fem import limits
 from kybe_lib.fem._plan.counting import lowest_possible
-from kybe_lib.fem._plan.domain import Domain, fundamental_domain, shape_sensitivity
+from kybe_lib.fem._plan.domain import Domain
 from kybe_lib.fem._plan.resolution import PREFERRED_ORDER, Resolution
 from kybe_lib.geometry.model import Model
 
@@ -28,11 +28,6 @@ def check_request(model: Model, rtol: float) -> None:
                 f"{name} = {value:.8g} is past the limit of attraction; for a billiard of this "
                 f"size give {name} above {least:.8g}."
             )
-
-
-def symmetric_domain(model: Model, rtol: float, warn: bool = True) -> Domain:
-    """The fundamental wedge of any symmetry that holds well enough to leave `rtol` intact."""
-    return fundamental_domain(model, min(1e-9, rtol / (20 * shape_sensitivity(model))), warn=warn)
 
 
 def first_resolution(

@@ -22,6 +22,7 @@ CROWD = 14  # in longest edges squared: over a larger area the waves exceed thei
 # the tolerance to the large triangles.
 CHEAP_ORDER = 9
 PREFERRED_ORDER = 20  # with few levels, higher orders take longer to set up than they save
+STEP_CLEAR = 1e-5  # relative: far more than rounding, and less than a spacing of the levels
 
 _ORDERS = np.arange(1, MAX_ORDER + 2)[:, None]
 
@@ -101,11 +102,13 @@ class Resolution:
     def tightened(self, errors: np.ndarray, allowed: float, everywhere: bool) -> "Resolution":
         """Lower the budget of each source whose `errors` exceed its share of what is allowed.
 
-        The others fall a little, or tenfold if the fault may lie `everywhere`.
+        The others fall a little, or tenfold if the fault may lie `everywhere`. A level may then be
+        too close to the highest energy for any space to tell them apart, so that moves up too.
         """
         share = allowed / (4 * max(1, int((errors > errors.max() / 30).sum())))
         cuts = np.clip(errors / share, 10 if everywhere else 1.5, 1e6)
-        return replace(self, budgets=self.budgets / cuts)
+        energy = self.energy + everywhere * STEP_CLEAR * (abs(self.energy) + self.floor)
+        return replace(self, energy=energy, budgets=self.budgets / cuts)
 
     @property
     def _wave_allowance(self) -> float:

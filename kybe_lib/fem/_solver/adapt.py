@@ -1,5 +1,6 @@
 """The adaptive loop: design a space, solve, measure the error, and redesign until it is small."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol, TypeVar
 
@@ -52,13 +53,14 @@ def adapt(task: Task[Result], plan: Resolution, rtol: float) -> Result:
         plan, resolved = plan.reaching(ceiling.energy)
         if resolved:
             result, worst = task.solve(grid, ceiling, plan)
-            if (error := worst.error) <= rtol and worst.by_source.sum() <= TRUSTED:
+            if worst.error <= rtol and worst.by_source.sum() <= TRUSTED:
                 return result
             if worst.rounding > 0.9 * rtol:
-                raise AccuracyError(
-                    f"rounding limits this model to about {worst.rounding:.0e}, so rtol = {rtol:g} "
-                    "cannot be met; ask for a larger rtol."
-                )
+                raise _limited("rounding", worst.rounding, rtol)
+            if grid.is_finest and 0.9 * error < worst.error < np.inf:
+                cause = "a singular corner, whose triangles are as small as floating point allows,"
+                raise _limited(cause, worst.error, rtol)
+            error = worst.error
             allowed = min(rtol - worst.rounding, TRUSTED)
             plan = plan.tightened(worst.by_source, allowed, everywhere=np.isinf(error))
             del result
@@ -67,13 +69,20 @@ def adapt(task: Task[Result], plan: Resolution, rtol: float) -> Result:
     raise AccuracyError(f"the levels did not settle: their error stayed at {error:.1e}; {advice}.")
 
 
-def worst_of(parts: list[Measured], top: np.ndarray | float, floor: float, shape: float) -> Worst:
-    """Among the levels that may lie at or below `top`. `shape` is the domain's shape error."""
+def _limited(cause: str, error: float, rtol: float) -> AccuracyError:
+    return AccuracyError(
+        f"{cause} limits this model to about {error:.0e}, so rtol = {rtol:g} cannot be met; "
+        "ask for a larger rtol."
+    )
+
+
+def worst_of(parts: Sequence[tuple[Measured, np.ndarray | float]], floor: float) -> Worst:
+    """Among the levels that may lie at or below the energy that comes with their part."""
     rows = []
-    for part in parts:
+    for part, top in parts:
         errors, scales = part.errors, np.maximum(abs(part.energies), floor)
         columns = np.concatenate([np.stack([errors, part.rounding], -1), abs(part.by_source)], -1)
         rows.append((columns / scales[..., None])[part.energies - errors <= top])
-    error, rounding, *by_source = np.concatenate(rows or [np.zeros((1, 3))]).max(axis=0, initial=0)
-    error = error if all(part.in_range for part in parts) else np.inf
-    return Worst(error + shape, np.array(by_source), rounding + shape)
+    error, rounding, *by_source = np.concatenate(rows).max(axis=0, initial=0)
+    in_range = all(part.in_range for part, _ in parts)
+    return Worst(error if in_range else np.inf, np.array(by_source), rounding)

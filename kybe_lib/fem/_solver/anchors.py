@@ -1,23 +1,30 @@
 """A range of couplings on one mesh: which of them to solve in full, until all meet a tolerance."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from kybe_lib.fem._plan.domain import Domain
 from kybe_lib.fem._plan.resolution import Resolution
-from kybe_lib.fem._solver import slices
 from kybe_lib.fem._solver.adapt import Worst, worst_of
 from kybe_lib.fem._solver.band import Band
 from kybe_lib.fem._solver.discrete import Discretisation, discretise
-from kybe_lib.fem._solver.estimate import Measured, sorted_errors
-from kybe_lib.fem._solver.pencil import factorise, perturbed
+from kybe_lib.fem._solver.estimate import Complement, Measured, complements
+from kybe_lib.fem._solver.lanczos import Eigenpairs
+from kybe_lib.fem._solver.listing import merged
+from kybe_lib.fem._solver.pencil import perturbed
 from kybe_lib.fem._solver.reduced import ReducedBasis
-from kybe_lib.fem._solver.slices import Count
+from kybe_lib.fem._solver.slices import Count, count_below, residual_for
 
 # A barrier turns a wave's phase by arctan(c/2k). So many anchors to a radian of that, and three
 # more, are about the fewest with which the hexagon needs no second round.
 ANCHORS_PER_RADIAN = 2.0
+# H rises with c, so the D of a lower anchor overstates the errors. One D serves until the barrier's
+# stiffness, c + 4k, has grown by this factor.
+STIFFER = 3
+
+Anchor = dict[int, Complement]  # by sector
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,86 +55,87 @@ class CouplingRange:
     ) -> tuple[np.ndarray, Worst]:
         """Add anchors until all couplings pass, or an anchor fails, which is the mesh's fault."""
         V, n = self._potentials(grid), len(self.factors)
-        accuracy, shape = min(self.rtol, plan.budgets[0]), self.domain.shape_error
+        accuracy = min(self.rtol, plan.budgets[0])
         bases = {
-            p.labels[0]: ReducedBasis(p, V, grid.shares[p.wedge], *np.empty((2, 0, len(p))))
+            p.labels[0]: ReducedBasis(p, V, *np.empty((2, 0, len(p))))
             for pencil in grid.enriched
             for p in pencil.each_sector()
         }
-        counts: dict[int, Count] = {}
+        anchors: dict[int, Anchor] = {}
         new, todo = self._first_anchors(ceiling.energy), np.arange(n)
         table = np.empty((3, n, self.band.n_states))
         while True:
-            for anchor in new:
-                counts[anchor], found = self._anchored(grid, V, anchor, ceiling, accuracy)
-                for label, vectors in found:
-                    bases[label] = bases[label].extended(vectors, slices.residual_for(accuracy))
-            parts = self._measure(grid, bases, counts, todo)
-            table[:, todo] = self._tabulate(bases, parts)
-            failing = table[1, todo].max(axis=1) + shape > self.rtol
-            at_fault = failing & np.isin(todo, list(counts))
-            if at_fault.any() or not failing.any():
-                tops = np.where(at_fault, table[0, todo, -1], -np.inf)[:, None]
-                worst = worst_of(list(parts.values()), tops, self.band.floor, shape)
+            for i in new:
+                anchors[i], found = self._anchored(grid, V, i, ceiling, accuracy)
+                for label, pairs in found.items():
+                    if len(pairs.vectors):
+                        bases[label] = bases[label].extended(pairs.vectors, residual_for(accuracy))
+            at_anchors = []
+            for run, parts in self._measure(
+                bases, anchors, todo, ceiling.energy - grid.bottom.energy
+            ):
+                table[:, run] = self._tabulate(bases, parts)
+                tops = np.where(np.isin(run, new), table[0, run, -1], -np.inf)[:, None]
+                at_anchors += [(part, tops) for part in parts.values()]
+            worst = worst_of(at_anchors, self.band.floor)
+            todo = todo[table[1, todo].max(axis=1) > self.rtol]
+            if np.isinf(worst.error) or np.isin(todo, new).any() or not len(todo):
                 table[0] /= self.domain.model.size**2
-                table[1] += shape
-                return table, replace(worst, error=table[1].max())
-            todo = todo[failing]
-            intervals = np.searchsorted(sorted(counts), todo)
+                return table, replace(worst, error=max(worst.error, table[1].max()))
+            intervals = np.searchsorted(sorted(anchors), todo)
             runs = np.split(todo, np.flatnonzero(np.diff(intervals)) + 1)
             new = [int(run[len(run) // 2]) for run in runs]
 
     def _anchored(
         self, grid: Discretisation, V: list[np.ndarray], anchor: int, top: Count, accuracy: float
-    ) -> tuple[Count, list[tuple[int, np.ndarray]]]:
-        """Solve one coupling in full. Return its count, and its states with their sectors."""
-        factor = self.factors[anchor]
-        pencils = perturbed(grid.pencils, V, factor - self.factors[0])
+    ) -> tuple[Anchor, dict[int, Eigenpairs]]:
+        """Solve one coupling in full, as a band is solved."""
+        factor, step = self.factors[anchor], self.factors[anchor] - self.factors[0]
+        pencils, enriched = (perturbed(each, V, step) for each in (grid.pencils, grid.enriched))
+        grid = replace(grid, pencils=pencils, enriched=enriched)
         bottom = grid.bottom if self.domain.wells(factor).depth else replace(grid.bottom, energy=-1)
-        count = slices.count_below(pencils, top.energy)
-        parts = slices.slices_between(pencils, bottom, count, accuracy)
-        found = [item for part in parts for item in part.items()]
-        return count, [(label, pairs.vectors) for label, pairs in found if len(pairs.vectors)]
+        count = count_below(pencils, top.energy)
+        found = self.band.eigenpairs(grid, bottom, count, accuracy)
+        return complements(grid, found, bottom, count.energy), found
 
     def _measure(
         self,
-        grid: Discretisation,
         bases: dict[int, ReducedBasis],
-        counts: dict[int, Count],
+        anchors: dict[int, Anchor],
         todo: np.ndarray,
-    ) -> dict[int, Measured]:
-        """Each sector's levels at the couplings `todo`. One that has left for good is at inf."""
-        anchors, steps = np.array(sorted(counts)), self.factors - self.factors[0]
-        below = anchors[np.searchsorted(anchors, todo, side="right") - 1]
+        span: float,
+    ) -> Iterator[tuple[np.ndarray, dict[int, Measured]]]:
+        """The couplings `todo` from each anchor to the next, and each sector's levels there.
+
+        The levels lie within `span` of the ceiling.
+        """
+        places, steps = np.array(sorted(anchors)), self.factors - self.factors[0]
+        below = places[np.searchsorted(places, todo, side="right") - 1]
         bases = {label: basis for label, basis in bases.items() if len(basis.rows)}
-        # H - E·M is at least H - ceiling·M at a lower anchor, whose inverse so errs on the safe
-        # side. One anchor serves while the barrier's stiffness, c + 4k, stays within a factor of 3.
-        ceiling = counts[0].energy
-        stiffness = steps[below] + 4 * np.sqrt(ceiling - grid.bottom.energy)
-        groups = np.floor(np.log(stiffness / stiffness[0]) / np.log(3))
-        marks = [groups == group for group in np.unique(groups)]
-        enriched, V = [basis.pencil for basis in bases.values()], self._potentials(grid)
-        inverses = [factorise(perturbed(enriched, V, steps[below[m][0]]), ceiling) for m in marks]
-        parts = {}
-        for (label, basis), own in zip(bases.items(), zip(*inverses, strict=True), strict=True):
-            n = counts[0].vectors[label]
-            part = basis.levels(steps[todo], n, list(zip(marks, own, strict=True)))
-            left = np.arange(n) >= np.array([[counts[a].vectors[label]] for a in below])
-            parts[label] = replace(part, energies=np.where(left, np.inf, part.energies))
-        return parts
+        served_up_to = 0.0
+        for place in np.unique(below):
+            anchor, run = anchors[place], todo[below == place]
+            if (stiffness := steps[place] + 4 * np.sqrt(span)) > served_up_to:
+                forms = {label: anchor[label].forms(basis.loads) for label, basis in bases.items()}
+                served_up_to = STIFFER * stiffness
+            in_range = all(complement.in_range for complement in anchor.values())
+            parts = {
+                label: basis.levels(steps[run], len(anchor[label].energies), forms[label], in_range)
+                for label, basis in bases.items()
+            }
+            yield run, parts
 
     def _tabulate(self, bases: dict[int, ReducedBasis], parts: dict[int, Measured]) -> np.ndarray:
-        """Merge the sectors, and keep the lowest levels."""
+        """Merge the sectors at each coupling, and keep the lowest levels."""
         columns = [
             np.repeat([x.energies, x.errors, 0 * x.errors + label], bases[label].pencil.copies, 2)
             for label, x in parts.items()
         ]
-        table = np.concatenate(columns, axis=2)
-        table = np.take_along_axis(table, np.argsort(table[:1], kind="stable"), axis=2)
-        scales = np.maximum(abs(table[0]), self.band.floor)
-        with np.errstate(invalid="ignore"):  # inf - inf, among the levels that have left
-            table[1] = sorted_errors(table[0], table[1]) / scales
-        return table[..., : self.band.n_states]
+        rows = []
+        for energies, errors, sectors in np.concatenate(columns, axis=2).swapaxes(0, 1):
+            listing = merged(energies, errors, sectors, self.band.floor)
+            rows.append([listing.energies, listing.errors / listing.scales, listing.sectors])
+        return np.stack(rows, axis=1)[..., : self.band.n_states]
 
     def _first_anchors(self, ceiling: float) -> list[int]:
         phases = np.arctan(self.factors / (2 * np.sqrt(max(abs(ceiling), 1))))

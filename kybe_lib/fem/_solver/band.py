@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import product
 
 import numpy as np
 
@@ -11,14 +10,14 @@ from kybe_lib.fem import limits
 from kybe_lib.fem._plan import request
 from kybe_lib.fem._plan.counting import WeylLaw, sector_law
 from kybe_lib.fem._plan.domain import Domain
+from kybe_lib.fem._plan.near_symmetry import symmetric_domain
 from kybe_lib.fem._plan.resolution import Resolution
 from kybe_lib.fem._solver.adapt import Worst, adapt, worst_of
 from kybe_lib.fem._solver.discrete import Discretisation, discretise
-from kybe_lib.fem._solver.estimate import Measured, measure
+from kybe_lib.fem._solver.estimate import complements
 from kybe_lib.fem._solver.lanczos import Eigenpairs, joined
-from kybe_lib.fem._solver.levels import Levels, Vectors, mixing
-from kybe_lib.fem._solver.pencil import Pencil, factorise
-from kybe_lib.fem._solver.slices import Count, count_below, count_up_to, slices_between
+from kybe_lib.fem._solver.levels import Levels, Vectors
+from kybe_lib.fem._solver.slices import Count, count_below, count_up_to, slices_between, with_margin
 from kybe_lib.geometry.model import Model
 
 EXACT = 1e-14  # the accuracy asked of the eigensolver in a space that is set by hand
@@ -55,8 +54,12 @@ class Band:
     keep_states: bool = True
     report: Callable[[int], None] | None = None
 
+    def lowest(self, n_states: int) -> "Band":
+        """The same band for so many states from the ground state on."""
+        return replace(self, n_states=n_states, guess=self.law.energy(with_margin(n_states)))
+
     def run(self) -> list[Levels]:
-        """The levels of each sector."""
+        """The levels of each sector. By hand, their errors are only those of solving that space."""
         if self.rtol:
             return adapt(self, self.first_plan, self.rtol)
         grid = self.discretise(None)
@@ -102,72 +105,50 @@ class Band:
             count = count_up_to(grid.pencils, self.n_states, guess, slope, limit, accuracy)
             if count.energy >= self.high:
                 return count
-        return self._count(grid, self.high)
+        return self._count(grid, max(self.high, plan.energy) if plan else self.high)
 
     def solve(
         self, grid: Discretisation, ceiling: Count, plan: Resolution | None
     ) -> tuple[list[Levels], Worst]:
         """As `Task.solve`."""
-        start, accuracy = self._count(grid, self.low), plan.budgets[0] if plan else None
+        start = self._count(grid, self.low)
         if self.keep_states:
             limits.require_storage((ceiling.states - start.states) * len(grid.space))
-        copies = {label: pencil.copies for pencil in grid.pencils for label in pencil.labels}
+        found = self.eigenpairs(grid, start, ceiling, plan.budgets[0] if plan else EXACT)
+        beyond = complements(grid, found, start, ceiling.energy)
+        pieces, parts = [], []
+        for pencil in grid.sectors:
+            label = pencil.labels[0]
+            parts.append(measured := beyond[label].measured())
+            first, vectors = start.vectors[label], found[label].vectors
+            levels = Levels(
+                label=label,
+                copies=pencil.copies,
+                first=first,
+                energies=measured.energies,
+                errors=measured.errors,
+                distances=beyond[label].distances,
+                floor=self.floor,
+                n_unknowns=int(pencil.n_free[0]),
+                space=grid.space,
+                vectors=Vectors.on(pencil, vectors) if self.keep_states else None,
+                ends=(start.energy if first else -np.inf, ceiling.energy),
+            )
+            pieces.append(levels)
+        top = self._top(pieces, start.states)
+        return pieces, worst_of([(part, top) for part in parts], self.floor)
+
+    def eigenpairs(
+        self, grid: Discretisation, start: Count, ceiling: Count, accuracy: float
+    ) -> dict[int, Eigenpairs]:
+        """All that each sector has between two counts."""
+        copies = {pencil.labels[0]: pencil.copies for pencil in grid.sectors}
         parts = []
-        for part in slices_between(grid.pencils, start, ceiling, accuracy or EXACT):
+        for part in slices_between(grid.pencils, start, ceiling, accuracy):
             parts.append(part)
             if self.report:
                 self.report(sum(len(x.energies) * copies[key] for key, x in part.items()))
-        # Lehmann's bounds need all of a sector's levels at once. By hand there may be thousands.
-        parts, shift = ([joined(parts)], ceiling) if plan else (parts, grid.bottom)
-        enriched = factorise(grid.enriched, shift.energy)
-        measured: dict[int, list[Measured]] = {label: [] for label in self.labels}
-        for part, f in product(parts, enriched):
-            labels = f.pencil.labels
-            if pairs := [part[label] for label in labels if label in part]:
-                for label, these in zip(labels, measure(grid, f, pairs, bool(plan)), strict=True):
-                    measured[label].append(these)
-        found = [
-            self._levels(grid, p, measured[p.labels[0]], parts, start, ceiling)
-            for pencil in grid.pencils
-            for p in pencil.each_sector()
-        ]
-        every, top = sum(measured.values(), []), self._top(found, start.states)
-        worst = worst_of(every, top, self.floor, self.domain.shape_error)
-        if Count.of(enriched).vectors != shift.vectors:  # enrichment brings a further level down
-            worst = replace(worst, error=np.inf)
-        return found, worst
-
-    def _levels(
-        self,
-        grid: Discretisation,
-        pencil: Pencil,
-        measured: list[Measured],
-        parts: list[dict[int, Eigenpairs]],
-        start: Count,
-        ceiling: Count,
-    ) -> Levels:
-        """Join the slices of one sector."""
-        columns = [np.array([x.energies, x.errors, x.distances]) for x in measured]
-        energies, errors, distances = np.hstack([np.empty((3, 0)), *columns])
-        stride, first = pencil.partners // pencil.copies, int(start[pencil][0])
-        ends = [ceiling.energy, start.energy] if first else [ceiling.energy]
-        uncertainties = distances + mixing(energies, errors, stride, ends)
-        label = pencil.labels[0]
-        vectors = [part[label].vectors for part in parts if label in part and self.keep_states]
-        rows = np.concatenate([np.empty((0, len(pencil))), *vectors])
-        rows = rows.reshape(len(rows), pencil.partners, len(pencil.wedge))
-        return Levels(
-            label=label,
-            copies=pencil.copies,
-            first=first,
-            energies=energies,
-            errors=errors,
-            uncertainties=uncertainties,
-            floor=self.floor,
-            n_unknowns=int(pencil.n_free[0]),
-            space=grid.space,
-            vectors=Vectors.on(pencil.wedge, rows) if self.keep_states else None,
-        )
+        return {pencil.labels[0]: joined(parts, pencil) for pencil in grid.sectors}
 
     def _top(self, found: list[Levels], n_below: int) -> float:
         """The highest level that is wanted. The error of those above it does not matter."""
@@ -183,7 +164,7 @@ class Band:
 
 def energy_floor(model: Model) -> float:
     """The lowest level of the bare hard walls, which errors are relative to if a level is lower."""
-    domain = request.symmetric_domain(Model(model.walls), 1e-3, warn=False)
+    domain = symmetric_domain(Model(model.walls), 1e-3, warn=False)
     trivial = domain.symmetry.sectors[0]  # a ground state has no nodes
     law = sector_law(domain, trivial)
     band = Band(domain, (trivial,), law, 1e-3, n_states=1, guess=law.energy(2), keep_states=False)

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy import sparse
 
 from kybe_lib.fem._elements import basis
 from kybe_lib.fem._elements.mesh import Mesh
@@ -19,7 +18,7 @@ from kybe_lib.fem._plan.resolution import Resolution
 from kybe_lib.fem._solver.pencil import Pencil
 from kybe_lib.fem._solver.slices import NARROW, Count, count_below
 from kybe_lib.fem._solver.wedge import Wedge, wedge_on
-from kybe_lib.fem.limits import require_size
+from kybe_lib.fem.limits import MAX_ORDER, require_size
 
 # The factor by which an estimate aims to exceed the true error. benchmarks/stress.py shows the
 # range that results, which must stay above 1.
@@ -31,25 +30,57 @@ SHARED_SIDES = 700
 
 
 @dataclass(frozen=True, eq=False)
+class Shares:
+    """How the unknowns of an enriched pencil enter the estimate.
+
+    Attributes
+    ----------
+    sources
+        For each unknown its source of error, as in `Resolution`.
+    weights
+        For each unknown, what scales the error that enrichment shows up to the estimate.
+    """
+
+    sources: np.ndarray
+    weights: np.ndarray
+    n_sources: int
+
+    def forms(self, left: np.ndarray, right: np.ndarray) -> np.ndarray:
+        """The weighted products of two sets of rows, as a matrix for each source."""
+        forms = []
+        for source in range(self.n_sources):
+            (own,) = np.nonzero(self.sources == source)
+            forms.append((left.take(own, 1) * self.weights[own]) @ right.take(own, 1).T)
+        return np.array(forms)
+
+
+@dataclass(frozen=True, eq=False)
 class Discretisation:
     """A space on a domain, with the pencils of the sectors that were asked for.
 
     Attributes
     ----------
     enriched
-        The same pencils in a space of higher order.
+        The same pencils in a space of higher order, or in the same space if that is set by hand.
     bottom
         The count at an energy below every level.
     shares
-        For each enriched wedge, a matrix from its unknowns to the sources of error, as
-        in `Resolution`. Its entries scale the error that enrichment shows up to the estimate.
+        By sector.
+    is_finest
+        Whether a corner has less than the plan asks, since its triangles can be no smaller.
     """
 
     space: Space
     pencils: list[Pencil]
     enriched: list[Pencil] = field(repr=False)
     bottom: Count
-    shares: dict[Wedge, sparse.csc_array] = field(repr=False)
+    shares: dict[int, Shares] = field(repr=False)
+    is_finest: bool
+
+    @property
+    def sectors(self) -> list[Pencil]:
+        """A plain pencil for each sector alone."""
+        return [sector for pencil in self.pencils for sector in pencil.each_sector()]
 
 
 def discretise(
@@ -68,14 +99,16 @@ def discretise(
         needs = resolution.orders(mesh.points[mesh.edges])[:, mesh.triangle_edges].max(axis=2)
         sources = resolution.main_sources(mesh.corners, needs)
         orders = np.maximum(orders, np.ceil(needs.max(axis=0)).astype(int))
+    is_finest = bool(orders.max() > (highest := order or MAX_ORDER))
+    orders = np.minimum(orders, highest)
     twins = twin_segments(domain, mesh)
     space = space_with_orders(mesh, orders, twins)
     require_size(len(space), len(mesh.points) + (space.edge_orders - 1).sum())
 
     # Two more orders show most of the error; one alone can miss it by parity. What they show is
     # scaled up by the share that they are expected to leave.
-    ratios = _error_ratios(resolution.corners if resolution else domain.corners(), mesh, orders)
-    rich = space_with_orders(mesh, orders + basis.ENRICHMENT, twins)
+    ratios = _error_ratios(resolution.corners if resolution else (), mesh, orders)
+    rich = space_with_orders(mesh, orders + (basis.ENRICHMENT if resolution else 0), twins)
     weights = SAFETY / (1 - ratios**basis.ENRICHMENT)
     n_sources = len(resolution.budgets) if resolution else 1
 
@@ -92,12 +125,11 @@ def discretise(
         binding *= 4
     if not binding and np.isinf(domain.model.robin).all():  # for a thin billiard, far from zero
         bottom = replace(bottom, energy=(1 - NARROW) * lowest_possible(domain.model))
-    shares = {}
-    for wedge in {pencil.wedge for pencil in enriched}:
-        owners, n = wedge.owners(ratios), len(wedge)
-        entries = weights[owners], sources[owners], np.arange(n + 1)
-        shares[wedge] = sparse.csc_array(entries, (n_sources, n))
-    return Discretisation(space, pencils, enriched, bottom, shares)
+    shares: dict[int, Shares] = {}
+    for pencil in enriched:
+        owners = np.tile(pencil.wedge.owners(ratios), pencil.partners)
+        shares |= dict.fromkeys(pencil.labels, Shares(sources[owners], weights[owners], n_sources))
+    return Discretisation(space, pencils, enriched, bottom, shares, is_finest)
 
 
 def _error_ratios(corners: Sequence[Corner], mesh: Mesh, orders: np.ndarray) -> np.ndarray:

@@ -1,28 +1,31 @@
 """The error of each level, measured by the residual that its state leaves in the enriched space.
 
-Put the residuals (H - E·M)x of a sector's levels into the columns of R. With the shift σ above
-them all, at the distances Δ = σ - E, second-order perturbation theory lowers them by the matrix
-F = Rᵀ(H - σM)⁻¹R. Alone, F saturates: it cannot exceed Δ. The sum to all orders, F(Δ - F)⁻¹Δ,
-does not, and gives Lehmann's bounds: with it, the levels lie *below* those of the enriched space.
-That holds for any σ, provided that both spaces count the same number of levels below it, and that
+Take a shift σ above a sector's levels, and let D be H - σM on all that is orthogonal to their
+states. Put the states' residuals (H - E·M)x into the columns of R. Lehmann's bounds then say that
+the enriched space lowers the levels by no more than the matrix RᵀD⁻¹R does.
+
+D is never formed. With the distances Δ = σ - E, the corrections C = (H - σM)⁻¹R and F = RᵀC,
+
+    D⁻¹ = (H - σM)⁻¹ + C (Δ - F)⁻¹ Cᵀ.
+
+The first term alone is second-order perturbation theory. It gives F, which cannot exceed Δ however
+wrong a level is. The bounds hold if both spaces count the same number of levels below σ, and if
 Δ - F is definite beyond doubt. Where either fails, the estimate says that it is out of its range.
 
-The error that even the enriched space leaves is not bounded. The `shares` allow for it.
+The error that even the enriched space leaves is not bounded. The `Shares` allow for it.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from kybe_lib.fem._solver.discrete import SAFETY, Discretisation
+from kybe_lib.fem._solver.discrete import SAFETY, Discretisation, Shares
 from kybe_lib.fem._solver.lanczos import Eigenpairs
-from kybe_lib.fem._solver.pencil import Factorisation, Pencil
+from kybe_lib.fem._solver.pencil import Factorisation, Pencil, factorise
+from kybe_lib.fem._solver.slices import Count
 
 # Lanczos's residual must be divided by the relative gap to the levels that it has not converged.
 GAP = 0.25
-# From a shift below the levels, F misses a share of the error. Past this, a level may be anywhere.
-MOST_MISSED = 0.75
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,10 +38,8 @@ class Measured:
         The discretisation error, with the sources along a last axis.
     rounding
         What floating point adds.
-    other
-        What no source accounts for: the eigensolver's part, and the mixing of close levels.
-    distances
-        The squared L² distance of each state from its improvement, where states are wanted.
+    errors
+        Those two, the eigensolver's part, and the mixing of close levels.
     in_range
         Whether the estimate holds. If not, it only shows where to refine.
     """
@@ -46,14 +47,106 @@ class Measured:
     energies: np.ndarray
     by_source: np.ndarray
     rounding: np.ndarray
-    other: np.ndarray | float = 0.0
-    distances: np.ndarray | float = 0.0
-    in_range: bool = True
+    errors: np.ndarray
+    in_range: bool
 
-    @property
-    def errors(self) -> np.ndarray:
-        """The sum of all three."""
-        return abs(self.by_source.sum(axis=-1)) + self.rounding + self.other
+
+@dataclass(frozen=True, eq=False)
+class Complement:
+    """One sector's levels up to a shift, and the D of all that lies beyond them.
+
+    Attributes
+    ----------
+    factorisation
+        Of H - σM in the enriched space, for this sector alone.
+    rounding, iteration
+        What floating point and the eigensolver add to each level's error.
+    residuals, corrections
+        R and C, as rows.
+    gains
+        (Δ - F)⁻¹.
+    distances
+        The squared L² distance of each state from its improvement.
+    """
+
+    factorisation: Factorisation
+    shares: Shares
+    energies: np.ndarray
+    rounding: np.ndarray
+    iteration: np.ndarray
+    residuals: np.ndarray
+    corrections: np.ndarray
+    gains: np.ndarray
+    distances: np.ndarray
+    in_range: bool
+
+    def forms(self, loads: np.ndarray) -> np.ndarray:
+        """D⁻¹ between these rows, which must be orthogonal to the states, split by source."""
+        solved = self.factorisation.solve(loads)
+        solved += loads @ self.corrections.T @ self.gains @ self.corrections
+        return self.shares.forms(loads, solved)
+
+    def measured(self) -> Measured:
+        """Its own levels. For their residuals D⁻¹R is C (Δ - F)⁻¹Δ, which takes no solve."""
+        gaps = self.factorisation.shift - self.energies
+        forms = self.shares.forms(self.residuals, self.corrections) @ (self.gains * gaps)
+        each = np.eye(len(gaps))
+        return lowered(self.energies, each, forms, self.rounding, self.in_range, self.iteration)
+
+
+def complements(
+    grid: Discretisation, found: dict[int, Eigenpairs], start: Count, shift: float
+) -> dict[int, Complement]:
+    """For each sector, from the pairs that were `found` between `start` and the shift."""
+    result = {}
+    for enriched in factorise(grid.enriched, shift):
+        pencil = enriched.pencil
+        energies, rounding, residuals = _residuals(pencil, [found[key] for key in pencil.labels])
+        corrections = enriched.solve(residuals)
+        masses = np.vecdot(corrections, pencil.wedge.times_M(corrections))
+        for i, sector in enumerate(enriched.each_sector()):
+            pairs = found[label := pencil.labels[i]]
+            own = i, slice(len(pairs.energies))
+            R, C, gaps = residuals[own], corrections[own], enriched.shift - energies[own]
+            rest, iteration = np.diag(gaps) - R @ C.T, pairs.errors / GAP
+            # What the levels and F may lack, with room to spare.
+            doubt = np.diag(10 * (rounding[own] + iteration) + 0.01 * gaps)
+            is_definite = (np.linalg.eigvalsh(rest - doubt) > 0).all()
+            is_complete = sector.counts[0] == start.vectors[label] + len(gaps)
+            result[label] = Complement(
+                factorisation=sector,
+                shares=grid.shares[label],
+                energies=energies[own],
+                rounding=rounding[own],
+                iteration=iteration,
+                residuals=R,
+                corrections=C,
+                gains=np.linalg.inv(rest),
+                distances=4 * masses[own] + (pairs.residuals / GAP) ** 2,  # twice the norm is safe
+                in_range=bool(is_definite and is_complete),
+            )
+    return result
+
+
+def lowered(
+    energies: np.ndarray,
+    residuals: np.ndarray,
+    forms: np.ndarray,
+    rounding: np.ndarray,
+    in_range: bool,
+    iteration: np.ndarray | float = 0.0,
+) -> Measured:
+    """Lehmann's bounds on ascending levels. A first axis may run over couplings.
+
+    The `residuals` are rows of coefficients, in the loads for which `Complement.forms` was taken.
+    """
+    by_source = np.stack([np.vecdot(residuals @ form, residuals) for form in forms], axis=-1)
+    # Close levels mix, and one then falls further. They do so by their errors without the margin.
+    likely = residuals @ forms.sum(axis=0) @ residuals.mT / SAFETY
+    H = energies[..., None] * np.eye(energies.shape[-1])
+    together = SAFETY * (energies - np.linalg.eigvalsh(H - (likely + likely.mT) / 2))
+    errors = np.maximum(abs(by_source.sum(axis=-1)), together) + rounding + iteration
+    return Measured(energies, by_source, rounding, errors, in_range)
 
 
 def rounding_error(diagonal: np.ndarray, energies: np.ndarray, offset: float) -> np.ndarray:
@@ -67,111 +160,22 @@ def rounding_error(diagonal: np.ndarray, energies: np.ndarray, offset: float) ->
     )
 
 
-def measure(
-    grid: Discretisation, enriched: Factorisation, found: list[Eigenpairs], from_above: bool
-) -> Iterator[Measured]:
-    """The errors in each of a pencil's sectors, whose levels are the last below the enriched shift.
-
-    In a space set by hand, the errors may exceed the spacing of the levels, so that no shift lies
-    clear of them. There the shift is not `from_above` but the bottom, and the result is no bound.
-    """
-    pencil = enriched.pencil
-    energies, rounding, residuals = _residuals(pencil, found)
-    corrections = enriched.solve_outer(residuals.copy())
-    masses = _squared_norms(enriched, corrections)
-    residuals, corrections = _by_level(pencil, residuals), _by_level(pencil, corrections)
-    for sector, pairs in enumerate(found):
-        own = sector, slice(len(pairs.energies))
-        E, R, C = energies[own], residuals[:, *own], corrections[:, *own]
-        gaps, iteration = enriched.shift - E, pairs.errors / GAP
-        if from_above:
-            C, in_range = _to_all_orders(R, C, gaps, noise=rounding[own] + iteration)
-            beyond = np.zeros(len(E))
-        else:  # a correction then shows all but a share of its worth to its own level
-            missed = -gaps * masses[own] / np.maximum(_dots(R, C), np.finfo(float).tiny)
-            C, in_range = C / (1 - np.minimum(missed, MOST_MISSED)), True
-            beyond = (missed > MOST_MISSED) * (E - grid.bottom.energy)
-        by_source, mixing = _lowering(grid, pencil, E, R, C)
-        distances = 4 * masses[own] + (pairs.residuals / GAP) ** 2  # twice the norm is safe
-        yield Measured(
-            E, by_source, rounding[own], iteration + mixing + beyond, distances, in_range
-        )
-
-
-def _to_all_orders(
-    R: np.ndarray, C: np.ndarray, gaps: np.ndarray, noise: np.ndarray
-) -> tuple[np.ndarray, bool]:
-    """The corrections C times (Δ - F)⁻¹Δ, and whether Δ - F is definite beyond doubt."""
-    rest = np.diag(gaps) - R.T @ C
-    doubt = np.diag(10 * noise + 0.01 * gaps)  # what the levels and F may lack, with room to spare
-    return C @ (np.linalg.inv(rest) * gaps), bool((np.linalg.eigvalsh(rest - doubt) > 0).all())
-
-
-def _lowering(
-    grid: Discretisation, pencil: Pencil, energies: np.ndarray, R: np.ndarray, C: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """How far each source lowers each level alone, and how much further mixing takes it."""
-    shares, outer = grid.shares[pencil.wedge], slice(len(pencil.wedge.mu), None)
-    sources, weights = (np.repeat(x[outer], pencil.partners) for x in (shares.indices, shares.data))
-    weighted, by_source = weights[:, None] * R, np.zeros((shares.shape[0], len(energies)))
-    np.add.at(by_source, sources, weighted * C)
-    matrix = weighted.T @ C / SAFETY  # levels mix by their likely errors, without the margin
-    drops = energies - np.linalg.eigvalsh(np.diag(energies) - (matrix + matrix.T) / 2)
-    return by_source.T, SAFETY * np.maximum(drops - abs(matrix.diagonal()), 0)
-
-
 def _residuals(pencil: Pencil, found: list[Eigenpairs]) -> tuple[np.ndarray, ...]:
-    """The Rayleigh quotients and their rounding, as (sectors, levels), and the residuals' columns.
+    """The Rayleigh quotients and their rounding, as (sectors, levels), and the residuals.
 
-    The modes are the same in both spaces, so only the outer unknowns have a residual. A sector with
-    fewer levels than another is padded with zeros.
+    The modes have a residual too, as large as the eigensolver's. Near the shift F depends on it in
+    the first order. A sector with fewer levels than another is padded with zeros.
     """
-    wedge, n_levels = pencil.wedge, max(len(pairs.energies) for pairs in found)
-    x = np.zeros((len(found), n_levels, pencil.partners, len(wedge)))
+    wedge, n_levels = pencil.wedge, max(1, *(len(pairs.energies) for pairs in found))
+    x = np.zeros((len(found), n_levels, len(pencil)))
     for padded, pairs in zip(x, found, strict=True):
-        n, width = len(pairs.vectors), pairs.vectors.shape[1] // pencil.partners
-        padded[:n, :, :width] = pairs.vectors.reshape(n, pencil.partners, width)
-    modes, outer = wedge.split(x)
-    outer = outer.copy()  # so that the products find its rows together
-    G_outer, M_outer, B_modes = wedge.G_outer(outer), wedge.M_outer(outer), wedge.B(modes)
-
-    in_modes, diagonal = np.vecdot(modes, modes), wedge.diagonals[0, len(wedge.mu) :]
-    energy = _over_partners(pencil, in_modes + _dots(outer, G_outer))
-    mass = _over_partners(pencil, _squares(modes, wedge.mu) + _dots(outer, M_outer + 2 * B_modes))
-    cancelling = _over_partners(pencil, in_modes + diagonal @ outer**2)
-    levels = energy / np.where(mass, mass, 1)
-    residuals = G_outer - np.repeat(levels, pencil.partners) * (M_outer + B_modes)
-    pencil.on_sides(pencil.projectors, residuals)  # the rest only holds the constraints up
+        pencil.embed(pairs.vectors, padded[: len(pairs.vectors)])
+    loads = wedge.times_M(x)
+    residuals, masses = wedge.times_G(x), np.vecdot(x, loads)
+    levels = np.vecdot(x, residuals) / np.where(masses, masses, 1)
+    loads *= levels[..., None]
+    residuals -= loads
+    pencil.constrain(residuals)  # the rest only holds the constraints up
     energies = levels - wedge.offset
+    cancelling = np.square(x, out=x) @ pencil.diagonal
     return energies, rounding_error(cancelling, energies, wedge.offset), residuals
-
-
-def _squared_norms(enriched: Factorisation, outer: np.ndarray) -> np.ndarray:
-    """The mass of each solution of `solve_outer`, with the modes that its outer part drives."""
-    wedge, gains = enriched.pencil.wedge, enriched.gains
-    driven = wedge.B_transpose(outer, np.empty((outer.shape[1], len(wedge.mu))))
-    masses = _squares(driven, gains * (2 + wedge.mu * gains)) + _dots(outer, wedge.M_outer(outer))
-    return _over_partners(enriched.pencil, masses)
-
-
-def _by_level(pencil: Pencil, columns: np.ndarray) -> np.ndarray:
-    """As (unknowns, sectors, levels), with an unknown's partners next to each other."""
-    by_partner = columns.reshape(len(columns), -1, pencil.partners).swapaxes(1, 2)
-    return by_partner.reshape(len(columns) * pencil.partners, len(pencil.labels), -1)
-
-
-def _over_partners(pencil: Pencil, values: np.ndarray) -> np.ndarray:
-    return values.reshape(len(pencil.labels), -1, pencil.partners).sum(axis=2)
-
-
-def _squares(rows: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    return np.einsum("ij,ij,j->i", rows, rows, weights)  # with no copy of the rows
-
-
-def _dots(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    return np.einsum("ij,ij->j", a, b)
-
-
-def sorted_errors(energies: np.ndarray, errors: np.ndarray) -> np.ndarray:
-    """Errors of ascending levels, allowing that an uncertain level may belong below a sure one."""
-    return np.maximum(errors, energies - np.sort(energies - errors))

@@ -15,7 +15,7 @@ import numpy as np
 from scipy import linalg
 
 from kybe_lib._common.cores import checkpoint
-from kybe_lib.fem._solver.pencil import Factorisation
+from kybe_lib.fem._solver.pencil import Factorisation, Pencil
 from kybe_lib.fem._solver.wedge import Wedge
 
 # Levels converge after a little over π/2 vectors each, and then about a digit a step.
@@ -25,6 +25,10 @@ VECTORS_A_LEVEL, FIRST_STEPS = 1.8, 7
 DRIFT = 1e-4
 # A block whose Gram matrix is worse conditioned than this is orthogonalised again.
 WELL_CONDITIONED = 1e-4
+# Rounding decides on which side of an end a level lies that is this close to it, relatively. The
+# count then has the last word.
+ON_THE_END = 1e-11
+SEED = 0  # of the start vectors; no result may depend on it beyond its error
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,13 +49,12 @@ class Eigenpairs:
     errors: np.ndarray
 
 
-def joined(parts: list[dict[int, Eigenpairs]]) -> dict[int, Eigenpairs]:
-    """Each sector's pairs from consecutive slices, as one."""
-    whole = {}
-    for label in set().union(*parts):
-        fields = [vars(part[label]).values() for part in parts if label in part]
-        whole[label] = Eigenpairs(*map(np.concatenate, zip(*fields, strict=True)))
-    return whole
+def joined(parts: list[dict[int, Eigenpairs]], pencil: Pencil) -> Eigenpairs:
+    """One sector's pairs from consecutive slices, as one."""
+    label, nothing = pencil.labels[0], np.empty(0)
+    none = Eigenpairs(nothing, np.empty((0, len(pencil))), nothing, nothing)
+    fields = [vars(part.get(label, none)).values() for part in parts or [{}]]
+    return Eigenpairs(*map(np.concatenate, zip(*fields, strict=True)))
 
 
 def lanczos(
@@ -72,7 +75,7 @@ def lanczos(
     for Q, T in _krylov_spaces(factorisation, block, capacity, DRIFT * tolerance):
         size = T.shape[2]
         for i in np.flatnonzero(next_tests <= size).tolist():
-            energies, residuals, in_basis = _ritz_pairs(factorisation, T[i], low, high)
+            energies, residuals, in_basis = _ritz_pairs(factorisation, T[i], low, high, counts[i])
             missing = counts[i] - (residuals < tolerance).sum()
             next_tests[i] = min(size + VECTORS_A_LEVEL * missing, capacity)
             if missing == 0 and len(energies) == counts[i]:
@@ -94,7 +97,7 @@ def _krylov_spaces(
     pencil, wedge = factorisation.pencil, factorisation.pencil.wedge
     Q = np.empty((len(pencil.labels), capacity + block, len(pencil)))
     T = np.zeros((len(pencil.labels), capacity + block, capacity))
-    noise = np.random.default_rng(0).uniform(-1, 1, Q[:, :block].shape)
+    noise = np.random.default_rng(SEED).uniform(-1, 1, Q[:, :block].shape)
     noise *= np.tile(np.sqrt(wedge.diagonals[1]), pencil.partners)  # which makes it white
     Q[:, :block], loads, _ = _orthonormalised(wedge, factorisation.solve(noise), Q[:, :0])
     may_skip = False
@@ -144,12 +147,12 @@ def _orthonormalised(
 
 
 def _ritz_pairs(
-    factorisation: Factorisation, T: np.ndarray, low: float, high: float
+    factorisation: Factorisation, T: np.ndarray, low: float, high: float, count: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The levels that T has in the interval, their residuals, and their vectors as rows in Q."""
     size = T.shape[1]
     thetas, S = np.linalg.eigh(T[:size])
-    wanted, energies = _between(factorisation, thetas, low, high)
+    wanted, energies = _between(factorisation, thetas, low, high, count)
     # What the operator adds along the newest block is the residual. Keeping it in the vector is
     # one more step of inverse iteration, for free.
     tails = T[size:] @ S[:, wanted] / (thetas[wanted] - 1)
@@ -166,21 +169,23 @@ def _dense(
     units = np.eye(len(pencil))[np.arange(len(pencil)) % len(pencil.wedge) != len(pencil.wedge.mu)]
     G = pencil.wedge.times_G(units)
     every = factorisation.solve(np.array([G] * len(counts)))
-    for sector, images in zip(pencil.each_sector(), every, strict=True):
+    for sector, images, count in zip(pencil.each_sector(), every, counts, strict=True):
         thetas, S = linalg.eigh(images @ G.T, units @ G.T)
-        wanted, energies = _between(factorisation, thetas, low, high)
+        wanted, energies = _between(factorisation, thetas, low, high, count)
         vectors = (S[:, wanted] * np.sqrt(energies + pencil.wedge.offset)).T @ units
-        sector.on_sides(sector.projectors, pencil.wedge.split(vectors)[1])  # to mend rounding
+        sector.constrain(vectors)  # to mend rounding
         found.append(Eigenpairs(energies, vectors, 0 * energies, 0 * energies))
     return found if [len(pairs.energies) for pairs in found] == counts.tolist() else None
 
 
 def _between(
-    factorisation: Factorisation, thetas: np.ndarray, low: float, high: float
+    factorisation: Factorisation, thetas: np.ndarray, low: float, high: float, count: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """Which eigenvalues of the operator are levels in the interval, and those levels, ascending."""
     with np.errstate(divide="ignore"):  # θ = 1 belongs to the padding, which has no mass
         energies = factorisation.shift + factorisation.level / (thetas - 1)
-    inside = np.flatnonzero((low < energies) & (energies < high))
+    depths = np.minimum(energies - low, high - energies)
+    doubt = ON_THE_END * (abs(high) + factorisation.pencil.wedge.offset)
+    inside = np.argsort(-depths)[: np.clip(count, (depths > doubt).sum(), (depths > -doubt).sum())]
     wanted = inside[np.argsort(energies[inside])]
     return wanted, energies[wanted]

@@ -4,10 +4,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from kybe_lib._common.multiplets import multiplets
 from kybe_lib.fem._elements.modes import Modes
 from kybe_lib.fem._elements.space import Space
 from kybe_lib.fem._plan.domain import Domain
-from kybe_lib.fem._solver.wedge import Wedge
+from kybe_lib.fem._solver.listing import Listing, blur, merged
+from kybe_lib.fem._solver.orientation import orient
+from kybe_lib.fem._solver.pencil import Pencil
 from kybe_lib.fem.states import State
 
 
@@ -27,8 +30,10 @@ class Vectors:
     batches: list[tuple[list[Modes], np.ndarray, int]]
 
     @classmethod
-    def on(cls, wedge: Wedge, rows: np.ndarray) -> "Vectors":
-        """Vectors whose last axis is laid out as the wedge's."""
+    def on(cls, pencil: Pencil, vectors: np.ndarray) -> "Vectors":
+        """From eigenvectors of one sector's pencil."""
+        wedge = pencil.wedge
+        rows = vectors.reshape(len(vectors), pencil.partners, len(wedge))
         pairs = zip(wedge.batches, wedge.unknowns, strict=True)
         return cls(rows, [(batch.orders, table, batch.mu.shape[1]) for batch, table in pairs])
 
@@ -65,12 +70,14 @@ class Levels:
         How many of the sector's eigenvectors lie below these.
     errors
         Absolute.
-    uncertainties
-        As in `State`.
+    distances
+        The squared L² error of each state, apart from its mixing with the levels near it.
     floor
         The least energy that errors are relative to.
     vectors
         None if the states were not kept.
+    ends
+        The sector's other levels may lie just beyond these two energies.
     """
 
     label: int
@@ -78,11 +85,12 @@ class Levels:
     first: int
     energies: np.ndarray
     errors: np.ndarray
-    uncertainties: np.ndarray
+    distances: np.ndarray
     floor: float
     n_unknowns: int
     space: Space = field(repr=False)
     vectors: Vectors | None = field(repr=False)
+    ends: tuple[float, float] = (-np.inf, np.inf)
 
     @property
     def stop(self) -> int:
@@ -92,12 +100,15 @@ class Levels:
     def numbered(self, first: int, stop: int) -> "Levels":
         """Those with these absolute numbers."""
         chosen = slice(max(first - self.first, 0), max(stop - self.first, 0))
+        below = self.energies[: chosen.start].max(initial=self.ends[0])
+        above = self.energies[chosen.stop :].min(initial=self.ends[1])
         return replace(
             self,
             first=self.first + chosen.start,
             energies=self.energies[chosen],
             errors=self.errors[chosen],
-            uncertainties=self.uncertainties[chosen],
+            distances=self.distances[chosen],
+            ends=(below, above),
             vectors=self.vectors and replace(self.vectors, rows=self.vectors.rows[chosen]),
         )
 
@@ -105,11 +116,17 @@ class Levels:
         """Every state, in the model's own units."""
         if self.vectors is None:
             raise ValueError("the states were not kept; solve again with keep_states=True.")
+        if not len(self.energies):
+            return []
         coefficients, size = self.vectors.coefficients(self.space), domain.model.size
-        scale = np.sqrt(coefficients.shape[1] / len(domain.symmetry)) / size
-        signs = np.where(coefficients[:, 0] @ self.space.integrals() < 0, -scale, scale)
-        coefficients *= signs[:, None, None]
-        rows = np.column_stack([self.energies / size**2, self.errors / size**2, self.uncertainties])
+        n_partners = coefficients.shape[1]
+        stride = n_partners // self.copies  # the eigenvectors of one doublet
+        energies, errors = self.energies[::stride], self.errors[::stride]
+        firsts = multiplets(energies, blur(energies, errors, self.floor))
+        orient(coefficients, firsts.repeat(stride), stride, domain, self.space)
+        coefficients *= np.sqrt(n_partners / len(domain.symmetry)) / size
+        uncertainties = self.distances + mixing(energies, errors, firsts, self.ends).repeat(stride)
+        rows = np.column_stack([self.energies / size**2, self.errors / size**2, uncertainties])
         return [
             State(energy, error, uncertainty, self.label, partner, domain, self.space, on_wedge)
             for (energy, error, uncertainty), on_wedge in zip(
@@ -119,19 +136,28 @@ class Levels:
         ]
 
 
-def mixing(energies: np.ndarray, errors: np.ndarray, stride: int, ends: list[float]) -> np.ndarray:
+def listing_of(pieces: list[Levels]) -> Listing:
+    """The states of all the pieces in one list."""
+    columns = [
+        np.repeat([x.energies, x.errors, 0 * x.energies + x.label], x.copies, 1) for x in pieces
+    ]
+    energies, errors, sectors = np.hstack(columns)
+    return merged(energies, errors, sectors.astype(int), pieces[0].floor)
+
+
+def mixing(
+    energies: np.ndarray, errors: np.ndarray, firsts: np.ndarray, ends: tuple[float, float]
+) -> np.ndarray:
     """The share of each state that may belong to other levels of its sector.
 
-    Two levels mix by up to their errors over their distance. Each run of `stride` is one level,
-    and the next level that was not computed may lie just beyond either of the `ends`.
+    Two levels mix by up to their errors over their distance, and those of a multiplet in full.
     """
     shares = np.zeros(len(energies))
-    for distances in (energies - end for end in ends):
-        shares += errors**2 / (distances**2 + errors**2)
-    for level in range(0, len(energies), stride):
-        own = slice(level, level + stride)
-        products = errors[level] * errors
-        terms = products / ((energies - energies[level]) ** 2 + products)
-        terms[own] = 0
-        shares[own] += terms.sum()
+    for level, (energy, error) in enumerate(zip(energies, errors, strict=True)):
+        ratios = (np.append(energies, ends) - energy) ** 2 / (
+            error * np.append(errors, [error] * 2)
+        )
+        ratios[np.flatnonzero(firsts == firsts[level])] = 0
+        ratios[level] = np.inf
+        shares[level] = (1 / (1 + ratios)).sum()
     return shares

@@ -1,6 +1,6 @@
 """The sectors' eigenvalue problems, and the factorisation that counts their levels."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -50,10 +50,24 @@ class Pencil:
         """For each sector, the projector on the values that it allows on the sides."""
         return np.array([P @ P.T for P in self.constraints])
 
+    @property
+    def diagonal(self) -> np.ndarray:
+        """The diagonal of G."""
+        return np.tile(self.wedge.diagonals[0], self.partners)
+
     def each_sector(self) -> list["Pencil"]:
         """A pencil for each sector alone."""
         pairs = zip(self.labels, self.constraints, strict=True)
         return [replace(self, labels=(label,), constraints=[P]) for label, P in pairs]
+
+    def embed(self, plain: np.ndarray, rows: np.ndarray) -> None:
+        """Write vectors of the plain space into zeroed `rows` of this enriched one."""
+        width = plain.shape[1] // self.partners
+        rows.reshape(-1, len(self.wedge))[:, :width] = plain.reshape(-1, width)
+
+    def constrain(self, vectors: np.ndarray) -> None:
+        """Project on what each sector allows, in place."""
+        self.on_sides(self.projectors, self.wedge.split(vectors)[1])
 
     def on_sides(self, matrices: np.ndarray, outer: np.ndarray) -> None:
         """Apply each sector's matrix to the values on the sides of its columns, in place."""
@@ -91,6 +105,13 @@ class Factorisation:
         """With no load of its own, a mode is this times Bᵀ of the outer part."""
         return self.level / (1 - self.level * self.pencil.wedge.mu)
 
+    def each_sector(self) -> Iterator["Factorisation"]:
+        """A factorisation for each sector alone."""
+        for i, pencil in enumerate(self.pencil.each_sector()):
+            yield replace(
+                self, pencil=pencil, counts=self.counts[[i]], _inverses=self._inverses[[i]]
+            )
+
     def solve(self, loads: np.ndarray) -> np.ndarray:
         """(H - shift·M)⁻¹ times each vector."""
         wedge, x = self.pencil.wedge, np.empty(loads.shape)
@@ -98,19 +119,15 @@ class Factorisation:
         driven = load_modes * self.gains
         solved = wedge.B(driven)
         solved += load_outer
-        outer[:] = self.solve_outer(solved)
+        self._factors.forward(solved)
+        self.pencil.on_sides(self._inverses, solved)
+        self._factors.backward(solved)
+        outer[:] = solved
         wedge.B_transpose(solved, modes)
         modes *= self.gains
         driven /= self.level
         modes += driven
         return x
-
-    def solve_outer(self, outer: np.ndarray) -> np.ndarray:
-        """The outer part of the solution for columns of loads that spare the modes, in place."""
-        self._factors.forward(outer)
-        self.pencil.on_sides(self._inverses, outer)
-        self._factors.backward(outer)
-        return outer
 
 
 def factorise(pencils: Sequence[Pencil], energy: float) -> list[Factorisation]:
