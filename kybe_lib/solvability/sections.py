@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from kybe_lib._common import arguments
+from kybe_lib._common.multiplets import level_order
 from kybe_lib._common.tables import LevelTable
 from kybe_lib.geometry._graph import planar_graph
 from kybe_lib.geometry.model import Model, as_pairs, require_model
@@ -21,6 +22,7 @@ from kybe_lib.solvability.mirrors import OutOfScope
 SLOPE = 1.0  # how fast the rules' residual can change with the momentum, for unit amplitudes
 LEVEL_ERROR = 1e-8  # the largest residual over k0, which is about a level's relative error
 FINEST = 1e-10  # roots closer than this in k are one root
+EQUAL = 1e-11  # relative; levels this close are in the order of their sectors, and then of θ
 MAX_WAVENUMBER = 300.0  # k0 times the billiard's size
 QUADRANTS = (-1, -1), (-1, 1), (1, -1), (1, 1)
 
@@ -109,12 +111,13 @@ def find_sections(
         )
     sections: list[Section] = []
     for label in system.symmetry.chosen(sector):
-        found = _search(system, label, k_min, k_max)
+        found = sorted(_search(system, label, k_min, k_max), key=lambda section: section.theta)
         copies = system.symmetry.dimension(label) if sector is None else 1
         sections += [s for s in found if e_min <= s.energy <= e_max] * copies
-    sections.sort(key=lambda section: section.energy)
+    energies = np.array([section.energy for section in sections])
+    sections = [sections[i] for i in level_order(energies, EQUAL * energies)]
     return SectionSpectrum(
-        np.array([section.energy for section in sections]),
+        np.sort(energies),
         np.array([section.theta for section in sections]),
         np.array([section.sector for section in sections], dtype=int),
         tuple(sections),

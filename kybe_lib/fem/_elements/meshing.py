@@ -1,5 +1,6 @@
 """Mesh generation: rings round singular corners, a lattice in the bulk, then bisection."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,9 @@ FLAT = 1 / np.tan(np.radians(140))  # a triangle with a smaller cotangent is spl
 SPACING = 0.86
 # Points at a corner stay so many roundings of their coordinates apart. Fewer could merge or cross.
 ROUNDINGS = 6
+# Regular meshes are full of ties, such as four points on a circle or two longest edges. They are
+# broken by this shear, in a direction that no billiard singles out, and so not by rounding.
+SHEAR = 1e-6 * np.exp(1j)
 
 
 def generate_mesh(domain: Domain, longest: float, resolution: Resolution | None = None) -> Mesh:
@@ -174,7 +178,7 @@ def _triangulate(points: np.ndarray, segments: np.ndarray, parents: np.ndarray) 
     strict = cdt.IntersectingConstraintEdges.NOT_ALLOWED
     delaunay: Any = cdt.Triangulation(cdt.VertexInsertionOrder.AUTO, strict, 0.0)
     try:
-        delaunay.insert_vertices(as_pairs(points))
+        delaunay.insert_vertices(as_pairs(_sheared(points)))
         delaunay.insert_edges(np.ascontiguousarray(segments, dtype=np.uintc))
     except RuntimeError as error:
         raise AccuracyError(
@@ -186,10 +190,15 @@ def _triangulate(points: np.ndarray, segments: np.ndarray, parents: np.ndarray) 
     return Mesh(points, triangles, segments, parents)
 
 
+def _sheared(z: np.ndarray) -> np.ndarray:
+    return z + SHEAR * z.conj()
+
+
 def _cut_positions(mesh: Mesh, too_long: np.ndarray, mend_flat: bool) -> np.ndarray:
     """How far along each edge to cut it, or 0. A triangle is only ever cut at its longest edge."""
     cuts = np.zeros(len(mesh.edges))
-    triangles, widest = np.arange(len(mesh.triangles)), mesh.cotangents.argmin(axis=1)
+    sheared = replace(mesh, points=_sheared(mesh.points))
+    triangles, widest = np.arange(len(mesh.triangles)), sheared.cotangents.argmin(axis=1)
     base = mesh.triangle_edges[triangles, widest]
     wanted = base[too_long[mesh.triangle_edges].any(axis=1)]
     # Where the neighbour has a longer edge to cut, that cut goes first.

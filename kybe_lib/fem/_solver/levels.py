@@ -123,7 +123,8 @@ class Levels:
         stride = n_partners // self.copies  # the eigenvectors of one doublet
         energies, errors = self.energies[::stride], self.errors[::stride]
         firsts = multiplets(energies, blur(energies, errors, self.floor))
-        orient(coefficients, firsts.repeat(stride), stride, domain, self.space)
+        relative = self.errors / np.maximum(abs(self.energies), self.floor)
+        orient(coefficients, relative, firsts.repeat(stride), stride, domain, self.space)
         coefficients *= np.sqrt(n_partners / len(domain.symmetry)) / size
         uncertainties = self.distances + mixing(energies, errors, firsts, self.ends).repeat(stride)
         rows = np.column_stack([self.energies / size**2, self.errors / size**2, uncertainties])
@@ -152,12 +153,9 @@ def mixing(
 
     Two levels mix by up to their errors over their distance, and those of a multiplet in full.
     """
-    shares = np.zeros(len(energies))
-    for level, (energy, error) in enumerate(zip(energies, errors, strict=True)):
-        ratios = (np.append(energies, ends) - energy) ** 2 / (
-            error * np.append(errors, [error] * 2)
-        )
-        ratios[np.flatnonzero(firsts == firsts[level])] = 0
-        ratios[level] = np.inf
-        shares[level] = (1 / (1 + ratios)).sum()
-    return shares
+    errors = np.minimum(errors, 1e100)  # an unknown one is inf
+    products = np.outer(errors, errors)
+    gaps = (energies[:, None] - energies) * (firsts[:, None] != firsts)
+    np.fill_diagonal(gaps, np.inf)
+    beyond = errors**2 / (np.subtract.outer(ends, energies) ** 2 + errors**2)
+    return (products / (gaps**2 + products)).sum(axis=1) + beyond.sum(axis=0)
