@@ -18,15 +18,10 @@ import numpy as np
 import kybe_lib as kb
 from benchmarks.box_trials import by_hand_trial, ceiling_trial, near_symmetry_trial, sweep_trial
 from benchmarks.corner_trials import corner_trial
-from benchmarks.judging import Trial, largest_nearby
+from benchmarks.judging import Trial
 from benchmarks.random_models import random_model
 from benchmarks.trials import N_LEVELS, cell_trial, sharp_trial, trial
 from kybe_lib.fem.spectrum import energy_floor
-
-__all__ = [
-    "trial", "sharp_trial", "cell_trial", "near_symmetry_trial", "sweep_trial", "ceiling_trial",
-    "by_hand_trial", "corner_trial", "largest_nearby",
-]  # fmt: skip
 
 FAR_TOO_HIGH = 10  # an estimate over the true error
 MOST_LISTED = 10  # seeds of a family: enough to look into, and few enough for a line

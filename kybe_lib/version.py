@@ -1,3 +1,3 @@
 """The version of the package. Raise it whenever results can change: stored sweeps rely on it."""
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"

@@ -9,6 +9,18 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")
 SITE_FILES = ("test_site.py", "test_installed.py")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--rounding", type=int, default=0, help="see tests/rounding.py")
+
+
+def pytest_configure(config):
+    """Before collection, since many models are built as their file is imported."""
+    if rounding := config.getoption("rounding"):
+        from rounding import use_rounding
+
+        use_rounding(pytest.MonkeyPatch(), rounding)
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """Keep the tests that share a costly fixture on one core: those of a file, unless they say."""

@@ -32,6 +32,8 @@ class Samples:
 class State:
     """A real eigenfunction of unit norm. Call it on arrays: ``state(x, y)``; outside it is 0.
 
+    Its sign, and its choice within a repeated level, follow a convention: see the guide's limits.
+
     Attributes
     ----------
     energy

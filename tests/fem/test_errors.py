@@ -1,11 +1,15 @@
 """No stated error is below the true one, on families whose levels are known exactly."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from support import BARE_BOX, SQUARE
+from support import BARE_BOX, L_SHAPE, SQUARE, moved, relative
 
 import kybe_lib as kb
-from benchmarks.stress import largest_nearby
+from benchmarks.judging import largest_nearby
+from benchmarks.separable import box, box_levels
+from kybe_lib.fem import limits
 from kybe_lib.fem._plan import request
 from kybe_lib.fem._plan.counting import WeylLaw
 from kybe_lib.fem._plan.domain import fundamental_domain
@@ -112,14 +116,81 @@ def test_the_estimate_does_not_saturate_under_a_close_ceiling(distance):
         assert near.errors[-1] == pytest.approx(1.8 * truth, rel=0.1) and np.isfinite(worst.error)
 
 
-@pytest.mark.parametrize("level", [0, 7])
+@pytest.mark.parametrize("level", [4, 7])
 def test_a_ceiling_within_the_error_of_a_level_is_out_of_range(level):
     band, plan, grid, exact = coarse_box(1.37)
     (found,), _ = band.solve(grid, count_below(grid.pencils, exact[7:9].mean()), plan)
+    assert found.energies[level] / exact[level] - 1 > 1e-9  # so that rounding has no say
     between = count_below(grid.pencils, (found.energies[level] + exact[level]) / 2)
     worst = band.solve(grid, between, plan)[1]
     assert between.states == level and worst.error == np.inf
     assert np.all(plan.tightened(worst.by_source, 1e-4, True).budgets <= plan.budgets / 10)
+
+
+@pytest.mark.parametrize("side", [-3e-16, 0, 3e-16, 1e-14])
+def test_a_ceiling_on_a_computed_level_is_out_of_range(side):
+    """Rounding decides on which side of it the level is counted, and on which it is found."""
+    band, plan, grid, exact = coarse_box(1.37)
+    (found,), _ = band.solve(grid, count_below(grid.pencils, exact[7:9].mean()), plan)
+    for energy in found.energies[4:]:
+        on_level = count_below(grid.pencils, energy * (1 + side))
+        assert band.solve(grid, on_level, plan)[1].error == np.inf
+
+
+def test_a_ceiling_that_no_space_can_part_from_a_level_moves_away():
+    band, _, _, exact = coarse_box(1.37)
+    (found,) = replace(band, high=exact[0] * (1 + 1e-12)).run()
+    assert len(found.energies) == 1 and abs(found.energies[0] - exact[0]) <= found.errors[0]
+
+
+def test_a_sweep_with_a_level_just_under_its_ceiling():
+    model, couplings = box(1.8, 1, [(0.4, 1)]), [5, 10, 20]
+    sweep = kb.coupling_sweep(model, couplings, 24, 1e-3)
+    exact = np.array([box_levels(model.with_coupling(c), 24) for c in couplings])
+    assert exact[2, 8] == pytest.approx(91.80333427, abs=1e-8)
+    assert np.all(abs(sweep.energies / exact - 1) <= sweep.errors)
+
+
+def test_a_bound_state_that_a_space_set_by_hand_loses_shows_in_every_level_above():
+    model = box(1.62, 1, [(0.45, -60)], robin=[np.inf, 0.1265, 0, 56715.22])
+    spectrum, exact = kb.fem_spectrum(model, 30, order=12, mesh_size=1), box_levels(model, 30)
+    assert exact[9] == pytest.approx(-9.2682, abs=1e-4) and spectrum.energies[9] > 4
+    stated = np.array([state.energy_error for state in spectrum.states])
+    assert np.allclose(stated, 1.8 * (spectrum.energies - exact), rtol=0.6, atol=0)
+    assert np.allclose(stated / np.maximum(abs(spectrum.energies), 13.63), spectrum.errors, 1e-3)
+    assert spectrum.states[9].uncertainty > 0.5
+
+
+def test_a_space_set_by_hand_states_small_errors_and_large_ones_side_by_side():
+    spectrum = kb.fem_spectrum(kb.lqzc(), 40, order=11, mesh_size=0.6)
+    truth = spectrum.energies / kb.bethe_spectrum(40).energies - 1
+    assert truth[0] < 1e-10 and truth[-1] > 1e-3
+    assert np.all(truth <= spectrum.errors) and np.all(spectrum.errors < 3 * truth + 2e-12)
+
+
+def test_a_space_set_by_hand_is_solved_where_no_finer_one_can_be(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_CORNERS", 0)
+    with pytest.warns(UserWarning, match="errors are unknown.*singular points"):
+        spectrum = kb.fem_spectrum(L_SHAPE, 2, 0.5, order=2, mesh_size=0.3)
+    assert spectrum.energies[0] == pytest.approx(9.64, rel=0.02)
+    assert np.isinf([*spectrum.errors, spectrum.states[0].uncertainty]).all()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kappa", [0, -3])
+def test_a_soft_wall_at_a_re_entrant_corner_is_solved_to_eleven_digits(kappa):
+    """Moved and turned, the billiard is rounded differently at the corner."""
+    model = kb.Model(L_SHAPE.walls, robin=[np.inf, np.inf, kappa, np.inf, np.inf, np.inf])
+    first, second = (kb.fem_spectrum(m, 3, 1e-11) for m in (model, moved(model, np.exp(1j), 0.3)))
+    assert relative(first.energies, second.energies, 9.64) < max(first.errors) + max(second.errors)
+
+
+@pytest.mark.slow
+def test_a_corner_that_floating_point_cannot_resolve_is_named():
+    walls = [(0, 0), (2, 0), (2, 0.99), (1, 1), (2, 1.01), (2, 2), (0, 2)]
+    slit = kb.Model(walls, robin=[np.inf, np.inf, -1, *[np.inf] * 4])
+    with pytest.raises(kb.AccuracyError, match="singular corner.*floating point.*larger rtol"):
+        kb.fem_spectrum(slit, 1, 1e-11)
 
 
 def test_levels_that_mix_keep_the_whole_margin():

@@ -5,8 +5,10 @@ import pytest
 from support import moved, relative
 
 import kybe_lib as kb
+from benchmarks.box_trials import by_hand_trial, ceiling_trial, near_symmetry_trial, sweep_trial
+from benchmarks.corner_trials import corner_trial
 from benchmarks.random_models import random_model
-from benchmarks.stress import cell_trial, sharp_trial, trial
+from benchmarks.trials import cell_trial, sharp_trial, trial
 from kybe_lib.fem.spectrum import energy_floor
 
 
@@ -37,6 +39,20 @@ def test_sharp_attractive_corners(seed):
 @pytest.mark.parametrize("seed", [0, 1, 2, 4, 6, 8])
 def test_boxes_cut_into_cells(seed):
     check(cell_trial(seed))
+
+
+@pytest.mark.filterwarnings("ignore:the model is")
+@pytest.mark.parametrize(
+    "kind, seed",
+    [(near_symmetry_trial, seed) for seed in (2, 3, 4, 10, 12, 68, 92, 106)]
+    + [(sweep_trial, seed) for seed in (9, 13, 23, 67, 93)]
+    + [(ceiling_trial, seed) for seed in (2, 35, 41, 76, 109, 116)]
+    + [(by_hand_trial, seed) for seed in (3, 6, 12, 26, 175)]
+    + [pytest.param(corner_trial, seed, marks=pytest.mark.slow) for seed in (6, 20)],
+)
+def test_requests_that_strain_the_estimate(kind, seed):
+    result = kind(seed)
+    assert not result.refusal and not result.is_fault
 
 
 @pytest.mark.parametrize("seed", [17, *slow(range(18, 25))])

@@ -34,6 +34,11 @@ def agree(quantity: str, a: ArrayLike, b: ArrayLike = 0, bound: float = 1e-12) -
     return at_most(quantity, np.max(abs(np.subtract(a, b)) / np.maximum(np.abs(b), 1)), bound)
 
 
+def vanishes(quantity: str, array: ArrayLike, bound: float = 1e-12) -> Measurement:
+    """The norm of an array. Unlike its largest entry, it is the same in any orthonormal basis."""
+    return at_most(quantity, np.linalg.norm(np.ravel(array)), bound)
+
+
 def same_levels(stated: ArrayLike, computed: np.ndarray) -> Measurement:
     """Pair off two lists of levels one to one, as far as the finite elements' list reaches."""
     top = computed.max() - 2 * SAME_LEVEL * abs(computed.max())  # the last may be half a multiplet

@@ -11,7 +11,7 @@ from kybe_lib import characters, scattering
 from kybe_lib._common.quadrature import triangle_rule
 from kybe_lib.algebra.torus import cosecants, shift
 from kybe_lib.edition.calculations.lattice import embedding_error
-from kybe_lib.edition.claims.claim import Claims, Measurement, agree, at_most, same_levels
+from kybe_lib.edition.claims.claim import Claims, Measurement, agree, at_most, same_levels, vanishes
 
 GROUP, HEXAGON, THETA, Z = kb.Dihedral(6), kb.kaleidoscope(1.0), 0.3, 0.2j
 TRIANGLE = np.array([(0, 0), (1, 0), (3 / 4, np.sqrt(3) / 4)])  # the fundamental one
@@ -119,7 +119,7 @@ def _decomposition(n_functions: int = 2) -> Measurement:
         values = state(*(GROUP.matrices @ (0.5, 0.1)).T)
         rows = characters.unfolding_matrices(6, sector)[:, :n_functions].reshape(-1, 12)
         errors.append(values - rows.T @ rows @ values)
-    return agree("error in Ψ", errors, bound=1e-5)
+    return vanishes("error in Ψ", errors, bound=1e-5)
 
 
 @CLAIMS.holds(
@@ -280,5 +280,5 @@ def _vanishing(walls: tuple[int, int] = (-2, 2)) -> Measurement:
     errors = []
     for theta, z in ((THETA, Z), (np.pi / 6, -5j), (1.0, 0.01j)):
         X, Y = np.split(null_space(_corner_rules(theta, z, *walls)), 2)
-        errors += [abs(shift(6, 2) @ X - X).max(), abs(X + Y).max()]
-    return agree("residual", errors, bound=1e-10)
+        errors += [shift(6, 2) @ X - X, X + Y]
+    return vanishes("residual", np.hstack(errors), bound=1e-10)

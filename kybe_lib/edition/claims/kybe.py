@@ -11,7 +11,7 @@ from kybe_lib.algebra import exact
 from kybe_lib.algebra.chessboard import chessboard, chiral_operator
 from kybe_lib.algebra.kybe import eigenspace, kybe_residual
 from kybe_lib.algebra.torus import clock, fourier, shift
-from kybe_lib.edition.claims.claim import Claims, Measurement, agree, at_most
+from kybe_lib.edition.claims.claim import Claims, Measurement, agree, at_most, vanishes
 from kybe_lib.scattering import crossing
 
 N, THETA, Z = 10, 0.3 + 0.1j, 0.2 - 0.4j
@@ -70,7 +70,8 @@ def _exactly(divisor: int = 2) -> Measurement:
 )  # fmt: skip
 def _some_constants(sign: int = 1) -> Measurement:
     left, right = _reduced_equation(sign)
-    return agree("residual with the best constants", left @ np.linalg.lstsq(left, right)[0], right)
+    best = np.linalg.lstsq(left, right)[0]
+    return vanishes("residual with the best constants", left @ best - right)
 
 
 @CLAIMS.corrects(
@@ -83,7 +84,7 @@ def _some_constants(sign: int = 1) -> Measurement:
 )  # fmt: skip
 def _constants(factor: complex = 1 / (2 * Z)) -> Measurement:
     left, right = _reduced_equation()
-    return agree("residual of Eq. (43)", left @ (-1j * factor * U, 1j * factor / U), right)
+    return vanishes("residual of Eq. (43)", left @ (-1j * factor * U, 1j * factor / U) - right)
 
 
 @CLAIMS.holds(
@@ -94,7 +95,7 @@ def _constants(factor: complex = 1 / (2 * Z)) -> Measurement:
 def _fourier_form(sign: int = 1) -> Measurement:
     F = fourier(N) if sign > 0 else fourier(N).conj()
     errors = [chessboard(N, k, THETA, Z).matrix @ F @ _eigenvectors(k) for k in range(N)]
-    return agree("residual", np.hstack([*errors, F @ t @ inv(F) - inv(d), F @ d @ inv(F) - t]))
+    return vanishes("residual", np.hstack([*errors, F @ t @ inv(F) - inv(d), F @ d @ inv(F) - t]))
 
 
 @CLAIMS.holds(
@@ -105,7 +106,7 @@ def _fourier_form(sign: int = 1) -> Measurement:
     but_not="the same for the ninth component, whose column is cut", index=8,
 )  # fmt: skip
 def _cut(index: int = 2) -> Measurement:
-    return agree("size of the component", (fourier(N) @ _eigenvectors(2))[index])
+    return vanishes("size of the component", (fourier(N) @ _eigenvectors(2))[index])
 
 
 @CLAIMS.holds(

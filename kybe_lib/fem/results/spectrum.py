@@ -31,7 +31,8 @@ class FemSpectrum(LevelTable):
     errors
         Their estimated errors, relative to max(abs(E), the lowest level of the bare hard walls).
     sectors
-        The sector of each level, or 0 if no symmetry was used.
+        The sector of each level, or 0 if no symmetry was used. Levels that agree within their
+        errors are in the order of their sectors.
     symmetry
         The symmetry that was used.
     model
