@@ -1,8 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
+DELICATE := tests/fem tests/bethe tests/solvability tests/geometry/test_symmetry.py \
+    tests/test_statistics.py
 
-.PHONY: book quick test arm lint lab bench stress clean
+.PHONY: book quick test roundings arm lint lab bench stress clean
 
 book: $(INSTALLED)
 	$(BIN)/kybe build
@@ -12,6 +14,10 @@ quick: $(INSTALLED)
 
 test: $(INSTALLED)
 	$(BIN)/pytest -n auto
+
+roundings: $(INSTALLED)
+	for n in 1 2; do $(BIN)/pytest -n auto --rounding $$n -m "not slow" $(DELICATE) || exit; done
+	$(BIN)/pytest -n auto --rounding 3 tests/test_claims.py tests/fem/test_conventions.py
 
 arm:
 	.ci/arm
