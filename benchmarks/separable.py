@@ -98,9 +98,9 @@ def _with_parity(whole: Interval, parity: int) -> Interval:
     """The first half. Its new wall is hard to an odd state, and half a barrier to an even one."""
     if not parity:
         return whole
-    middle = whole.end / 2
-    on_mirror = sum(c for position, c in whole.deltas if position == middle)
-    before = tuple(delta for delta in whole.deltas if delta[0] < middle)
+    middle, slack = whole.end / 2, 1e-14 * whole.end  # a barrier may miss the mirror by rounding
+    on_mirror = sum(c for position, c in whole.deltas if abs(position - middle) <= slack)
+    before = tuple(delta for delta in whole.deltas if delta[0] < middle - slack)
     return Interval(0, middle, whole.start_robin, on_mirror / 2 if parity > 0 else math.inf, before)
 
 

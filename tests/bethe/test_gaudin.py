@@ -152,7 +152,7 @@ def test_four_hard_particles_have_the_ground_state_of_the_octacube():
         ([(0, 0), (1, 0), (0.3, 0.8)], np.inf, "faces 0 and 1 meet at 48.8141°.* not π over"),
         ([(0, 0), (1, 0), (0.5, 0.866025)], 1, "misses π/3 by 2e-07"),
         ([(0, 0), (2, 0), (1, 1 / ROOT3)], 1, "faces 1 and 2 meet at 120°"),
-        (HALF_EQUILATERAL, [0.5, np.inf, 0], "faces 0 and 1 meet at π/3.* not 0.5 and inf"),
+        (HALF_EQUILATERAL, [0.5, np.inf, 0], "faces 0 and 1 meet at π/3.* not 0.5.* and inf"),
         (ordered([1, 1, 1]), [0, 0, 1, 2], "faces 2 and 3 meet at π/3"),
         (EQUILATERAL, -1, "attracts"),
         (EQUILATERAL, [1, 1], "2 values for 3 faces"),

@@ -139,7 +139,7 @@ def test_a_ceiling_on_a_computed_level_is_out_of_range(side):
 
 def test_a_ceiling_that_no_space_can_part_from_a_level_moves_away():
     band, _, _, exact = coarse_box(1.37)
-    (found,) = replace(band, high=exact[0] * (1 + 1e-12)).run()
+    (found,) = replace(band, high=exact[0] * (1 + 1e-12), order=20).run()
     assert len(found.energies) == 1 and abs(found.energies[0] - exact[0]) <= found.errors[0]
 
 
