@@ -29,7 +29,8 @@ class Symmetry:
         The angle at which the fundamental wedge begins. With mirrors it is ``s_0``, the mirror
         that reaches farthest: through a vertex of a regular polygon.
     mismatch
-        The farthest that a node lies from its image, in unit coordinates.
+        The farthest that a node lies from its image, in unit coordinates, or the most that a
+        strength differs from its image's, relatively.
     """
 
     n: int = 1
@@ -144,8 +145,10 @@ def graph_symmetry(graph: Graph, outline: shapely.Polygon, tolerance: float) -> 
 
     def mismatch(images: np.ndarray) -> float:
         distances, nodes = tree.query(as_pairs(images))
-        fits = distances.max() <= 2 * tolerance and _preserves_edges(graph, nodes)
-        return distances.max() if fits else np.inf
+        error = distances.max()
+        if error <= 2 * tolerance:
+            error = max(error, _edge_mismatch(graph, nodes))
+        return error if error <= 2 * tolerance else np.inf
 
     # Every symmetry sends one outermost node to another.
     outermost = np.angle(z[abs(z) >= abs(z).max() - 2 * tolerance])
@@ -171,15 +174,16 @@ def _first_largest(values: np.ndarray) -> int:
     return int(np.argmax(values > values.max() - 1e-8))
 
 
-def _preserves_edges(graph: Graph, images: np.ndarray) -> bool:
+def _edge_mismatch(graph: Graph, images: np.ndarray) -> float:
+    """The most that a strength differs from its image's, relatively, or inf if past rounding."""
     before, after = np.sort(graph.edges), np.sort(images[graph.edges])
     i, j = np.lexsort(before.T), np.lexsort(after.T)
-    strengths = np.array([graph.couplings, graph.robin])
-    return bool(
-        np.array_equal(before[i], after[j])
-        and np.array_equal(graph.is_wall[i], graph.is_wall[j])
-        and np.allclose(strengths[:, i], strengths[:, j], rtol=1e-13, atol=0)
-    )
+    values = np.array([graph.couplings, graph.robin, graph.is_wall])
+    own, moved = values[:, i], values[:, j]
+    if not (np.array_equal(before[i], after[j]) and np.allclose(own, moved, rtol=1e-13, atol=0)):
+        return np.inf
+    unequal = own != moved
+    return abs(own[unequal] / moved[unequal] - 1).max(initial=0)
 
 
 def _longest_mirror(outline: shapely.Polygon, axis: float, n: int) -> float:

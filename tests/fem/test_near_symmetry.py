@@ -40,6 +40,13 @@ def test_at_a_loose_tolerance_they_keep_their_symmetry_and_their_errors_cover_it
     assert_honest(spectrum, 1e-3)
 
 
+@pytest.mark.filterwarnings("ignore:the model is nearly")
+def test_couplings_that_all_but_agree_count_too():
+    spectrum = kb.fem_spectrum(box(1, 1, [(0.02, -55), (0.98, -55 * (1 + 9e-14))]), 4, 1e-9)
+    assert spectrum.symmetry.mismatch < 2e-15 or spectrum.errors.min() > 1e-10
+    assert_honest(spectrum, 1e-9)
+
+
 def test_a_sector_keeps_its_meaning_and_gets_a_warning():
     with pytest.warns(UserWarning, match="only nearly D2.*may miss rtol"):
         spectrum = kb.fem_spectrum(wells(3e-10), 1, sector=1)

@@ -19,7 +19,7 @@ from kybe_lib.fem.limits import AccuracyError
 # Each is tried only up to the last level whose error the one before could not tell.
 TOLERANCES = (1e-4, 1e-7, 1e-10, 1e-12)
 # Order p on edges of length h misses wavenumbers from about this times p/h on. An error in energy,
-# over that squared, is the squared distance of the state. Fitted to the LQZC box, with a margin.
+# over that squared, is the squared distance of the state. Checked at orders 1 to 12.
 MISSED_FROM = 3.0
 
 Solve = Callable[[Band], list[Levels]]
