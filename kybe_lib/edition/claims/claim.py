@@ -36,7 +36,7 @@ def agree(quantity: str, a: ArrayLike, b: ArrayLike = 0, bound: float = 1e-12) -
 
 def vanishes(quantity: str, array: ArrayLike, bound: float = 1e-12) -> Measurement:
     """The norm of an array. Unlike its largest entry, it is the same in any orthonormal basis."""
-    return at_most(quantity, np.linalg.norm(np.ravel(array)), bound)
+    return at_most(quantity, float(np.linalg.norm(np.ravel(array))), bound)
 
 
 def same_levels(stated: ArrayLike, computed: np.ndarray) -> Measurement:
