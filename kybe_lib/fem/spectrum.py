@@ -191,21 +191,15 @@ def _domain(model: Model, rtol: float, sector: int | None, use_symmetry: bool) -
 def _states(
     pieces: list[Levels], listing: Listing, chosen: np.ndarray, domain: Domain
 ) -> tuple[State, ...]:
-    """The chosen states, each with the energy and the error that it is listed with."""
+    """The chosen states, each with the energy that it is listed with, and at least that error."""
     every = [state for levels in pieces for state in levels.states(domain)]
     shifts, unit = near_symmetry.shape_error(domain) * listing.scales, domain.model.size**2
     mixed = near_symmetry.mixing_of_sectors(domain, listing.energies, listing.errors, shifts)
     states = []
     for i in chosen:
         state = every[listing.origins[i]]
-        energy, error = listing.energies[i] / unit, (listing.errors[i] + shifts[i]) / unit
-        uncertainty = state.uncertainty + mixed[i]
-        states.append(
-            replace(
-                state,
-                energy=float(energy),
-                energy_error=float(error),
-                uncertainty=float(uncertainty),
-            )
-        )
+        energy = float(listing.energies[i] / unit)
+        error = float(max(state.energy_error, listing.errors[i] / unit) + shifts[i] / unit)
+        uncertainty = float(state.uncertainty + mixed[i])
+        states.append(replace(state, energy=energy, energy_error=error, uncertainty=uncertainty))
     return tuple(states)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from rounding import use_rounding
-from support import L_SHAPE, SQUARE, pinwheel
+from support import L_SHAPE, SQUARE, moved, pinwheel
 
 import kybe_lib as kb
 from kybe_lib._common.multiplets import level_order, multiplets
@@ -132,12 +132,11 @@ def test_nor_that_of_a_pinwheel(n, has_spokes, monkeypatch):
     assert np.ptp(axes) < 1e-12
 
 
-@pytest.mark.parametrize("build, mesh_size", [(kb.lqzc, 0.1), (kb.kaleidoscope, 0.1)])
-def test_nor_does_it_choose_the_mesh(build, mesh_size, monkeypatch):
-    levels = []
-    for rounding in range(11, 16):
-        use_rounding(monkeypatch, rounding)
-        levels.append(linear_elements(build(), mesh_size).energies()[:4])
+@pytest.mark.parametrize("model", [kb.lqzc(), kb.kaleidoscope(), L_SHAPE])
+@pytest.mark.parametrize("mesh_size", [0.1, 0.05])
+def test_nor_does_it_choose_the_mesh(model, mesh_size):
+    shifted = [moved(model, 1, shift) for shift in (0, 0.1 + 0.3j, 1 / 3, -0.7j)]
+    levels = [linear_elements(m, mesh_size * model.size).energies()[:4] for m in shifted]
     assert np.allclose(levels, levels[0], rtol=1e-11)
 
 

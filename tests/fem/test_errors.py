@@ -16,6 +16,7 @@ from kybe_lib.fem._plan.domain import fundamental_domain
 from kybe_lib.fem._plan.wells import Wells
 from kybe_lib.fem._solver import adapt, slices
 from kybe_lib.fem._solver.band import Band
+from kybe_lib.fem._solver.estimate import complements
 from kybe_lib.fem._solver.listing import sorted_errors
 from kybe_lib.fem._solver.slices import count_below, count_up_to, slices_between
 
@@ -143,6 +144,19 @@ def test_a_ceiling_that_no_space_can_part_from_a_level_moves_away():
     assert len(found.energies) == 1 and abs(found.energies[0] - exact[0]) <= found.errors[0]
 
 
+def test_a_sweep_and_a_spectrum_give_a_residual_the_same_error():
+    """Under this ceiling, second-order perturbation theory alone shows a tenth of the error."""
+    band, plan, grid, exact = coarse_box(1.37)
+    (far,), _ = band.solve(grid, count_below(grid.pencils, exact[7:9].mean()), plan)
+    truth = far.energies[-1] - exact[7]
+    ceiling = count_below(grid.pencils, far.energies[-1] + 0.1 * truth)
+    found = band.eigenpairs(grid, grid.bottom, ceiling, 1e-10)
+    beyond = complements(grid, found, grid.bottom, ceiling.energy)[0]
+    as_a_load = beyond.forms(beyond.residuals).sum(axis=0)[-1, -1]
+    assert as_a_load == pytest.approx(1.8 * truth, rel=0.1)
+    assert as_a_load == pytest.approx(beyond.measured().errors[-1], rel=0.01)
+
+
 def test_a_sweep_with_a_level_just_under_its_ceiling():
     model, couplings = box(1.8, 1, [(0.4, 1)]), [5, 10, 20]
     sweep = kb.coupling_sweep(model, couplings, 24, 1e-3)
@@ -159,6 +173,14 @@ def test_a_bound_state_that_a_space_set_by_hand_loses_shows_in_every_level_above
     assert np.allclose(stated, 1.8 * (spectrum.energies - exact), rtol=0.6, atol=0)
     assert np.allclose(stated / np.maximum(abs(spectrum.energies), 13.63), spectrum.errors, 1e-3)
     assert spectrum.states[9].uncertainty > 0.5
+
+
+def test_a_state_that_a_space_set_by_hand_lifts_past_other_sectors_owns_its_error():
+    model = box(1.5, 1, [(0.75, -40)])
+    spectrum = kb.fem_spectrum(model, 14, order=3, mesh_size=0.5)
+    states = [state for state in spectrum.states if state.sector == 1]
+    truth = [state.energy for state in states] - box_levels(model, len(states), (1, 1))
+    assert len(states) > 2 and np.all(truth <= [state.energy_error for state in states])
 
 
 def test_a_space_set_by_hand_states_small_errors_and_large_ones_side_by_side():
