@@ -28,6 +28,6 @@ def multiplets(energies: np.ndarray, errors: np.ndarray) -> np.ndarray:
 
 def level_order(energies: np.ndarray, errors: np.ndarray) -> np.ndarray:
     """As ``argsort``, but the levels of a multiplet stay in the order in which they are given."""
-    ascending = np.argsort(energies, kind="stable")
+    ascending = np.argsort(energies)
     firsts = multiplets(energies[ascending], errors[ascending])
     return ascending[np.argsort(firsts * len(firsts) + ascending, kind="stable")]

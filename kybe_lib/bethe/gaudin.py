@@ -78,7 +78,8 @@ def gaudin_spectrum(vertices: Any, n_levels: int, robin: Robin = math.inf) -> Ga
     momenta = np.concatenate([_solve(mirrors, basis, chunk.T).T for chunk in chunks])
     energies = _squares(momenta.T)
     lowest = level_order(energies, 10 * TOLERANCE * energies)[:n_levels]
-    return GaudinSpectrum(np.sort(energies)[:n_levels], momenta[lowest], labels[lowest] + 1)
+    momenta, labels = momenta.take(lowest, axis=0), labels.take(lowest, axis=0)
+    return GaudinSpectrum(np.sort(energies)[:n_levels], momenta, labels + 1)
 
 
 def _candidates(basis: np.ndarray, volume: float, n_levels: int) -> np.ndarray:
