@@ -208,6 +208,14 @@ def test_a_soft_wall_at_a_re_entrant_corner_is_solved_to_eleven_digits(kappa):
 
 
 @pytest.mark.slow
+def test_a_hairline_slit_along_an_axis_is_solved_at_the_default_tolerance():
+    walls = [(0, 0), (2, 0), (2, 1 - 1e-6), (1, 1), (2, 1 + 1e-6), (2, 2), (0, 2)]
+    slit = kb.Model(walls, robin=[np.inf, np.inf, 0, *[np.inf] * 4])
+    fine, coarse = (kb.fem_spectrum(slit, 1, rtol) for rtol in (1e-8, 1e-5))
+    assert 0 < coarse.energies[0] / fine.energies[0] - 1 < coarse.errors[0]
+
+
+@pytest.mark.slow
 def test_a_corner_that_floating_point_cannot_resolve_is_named():
     walls = [(0, 0), (2, 0), (2, 0.99), (1, 1), (2, 1.01), (2, 2), (0, 2)]
     slit = kb.Model(walls, robin=[np.inf, np.inf, -1, *[np.inf] * 4])

@@ -83,19 +83,21 @@ def _room(graph: Graph, twins: np.ndarray, longest: float) -> np.ndarray:
 
 def _finest(graph: Graph) -> np.ndarray:
     """For each node, the length below which rounding forbids to halve an edge that ends there."""
-    rays = [graph.rays(node)[1] for node in range(len(graph.points))]
-    narrowest = [np.diff(angles, append=angles[0] + 2 * np.pi).min() for angles in rays]
-    rounding = np.finfo(float).eps * np.maximum(
-        abs(graph.points), 0.01
-    )  # the centre is rounded too
-    return ROUNDINGS * rounding / np.minimum(narrowest, 1)
+    sizes = []
+    for node, z in enumerate(_sheared(graph.points)):
+        angles = graph.rays(node)[1]
+        gaps = np.diff(angles, append=angles[0] + 2 * np.pi)
+        # Between two close edges, only the rounding across them matters.
+        across = abs(z.real * np.sin(angles)) + abs(z.imag * np.cos(angles))
+        sizes.append(max(*across / gaps, abs(z), 1e-6))  # at the centre, so much serves any rtol
+    return ROUNDINGS * np.finfo(float).eps * np.array(sizes)
 
 
 def _ring_radii(
     graph: Graph, twins: np.ndarray, room: np.ndarray, finest: np.ndarray, resolution: Resolution
 ) -> dict[int, np.ndarray]:
     """For each singular node, the radii of as many rings as bring its error within budget."""
-    scales = np.append(1, FIRST_RING * RING_RATIO ** np.arange(26))
+    scales = np.append(1, FIRST_RING * RING_RATIO ** np.arange(32))
     counts = np.zeros(len(room), int)
     for index, corner in enumerate(resolution.corners):
         node = int(np.argmin(abs(graph.points - corner.point)))
