@@ -217,10 +217,10 @@ def test_a_hairline_slit_along_an_axis_is_solved_at_the_default_tolerance():
 
 @pytest.mark.slow
 def test_a_corner_that_floating_point_cannot_resolve_is_named():
-    walls = [(0, 0), (2, 0), (2, 0.99), (1, 1), (2, 1.01), (2, 2), (0, 2)]
+    walls = [(0, 0), (2, 0), (2, 0.99), (1.3, 1), (2, 1.01), (2, 2), (0, 2)]
     slit = kb.Model(walls, robin=[np.inf, np.inf, -1, *[np.inf] * 4])
     with pytest.raises(kb.AccuracyError, match="singular corner.*floating point.*larger rtol"):
-        kb.fem_spectrum(slit, 1, 1e-11)
+        kb.fem_spectrum(moved(slit, np.exp(0.4j)), 1, 1e-12)
 
 
 def test_levels_that_mix_keep_the_whole_margin():

@@ -130,14 +130,16 @@ def _divide_edges(
         near, far = stops(a, length), stops(b, length)
         pieces = int(np.ceil((1 - near[0] - far[0]) * length / longest - 1e-9))
         middle = np.linspace(near[0], 1 - far[0], pieces + 1)[1:-1]
-        fractions.append(np.concatenate([near[-2::-1], middle, 1 - far[:-1]]))
+        fractions.append(np.concatenate([near[-2::-1], middle, -far[:-1]]))
     for first, second in twins.T:
         fractions[second] = fractions[first]
 
     points, segments = [graph.points], []
     n_points = len(graph.points)
     for (a, b), t in zip(graph.edges, fractions, strict=True):
-        points.append(graph.points[a] + t * (graph.points[b] - graph.points[a]))
+        # A negative fraction counts from the far end, and so keeps the digits of a tiny ring.
+        start, end = graph.points[[a, b]]
+        points.append(np.where(t > 0, start, end) + t * (end - start))
         chain = np.concatenate([[a], n_points + np.arange(len(t)), [b]])
         segments.append(np.column_stack([chain[:-1], chain[1:]]))
         n_points += len(t)
