@@ -13,6 +13,7 @@ from kybe_lib._common.tables import LevelTable
 from kybe_lib.bethe.spectrum import BetheSpectrum
 from kybe_lib.fem._plan.counting import sector_law
 from kybe_lib.fem._plan.domain import fundamental_domain
+from kybe_lib.fem._plan.near_symmetry import LOOSEST
 from kybe_lib.fem.results.spectrum import FemSpectrum
 from kybe_lib.geometry.model import Model, require_model
 from kybe_lib.geometry.symmetry import NO_SECTOR, find_symmetry
@@ -22,7 +23,6 @@ Levels = ArrayLike | LevelTable
 
 ROUNDING = 1e-12  # of the largest level: what the exact solvers promise, so the least error assumed
 COARSE = 0.1  # errors of this many mean gaps can move a mean ratio by more than 0.01
-SYMMETRY_TOLERANCE = 1e-9  # the largest mismatch at which the solver still uses a symmetry
 WINDOWS_PER_BATCH = 4  # in lengths of a window, since windows that overlap are correlated
 
 
@@ -125,7 +125,7 @@ def unfold(energies: Levels, model: Model | None = None, sector: int | None = No
     require_model(model)
     if sector is None:
         return weyl_count(model, levels)
-    domain = fundamental_domain(model, max(SYMMETRY_TOLERANCE, model.tolerance), warn=False)
+    domain = fundamental_domain(model, max(LOOSEST, model.tolerance), warn=False)
     (sector,) = domain.symmetry.chosen(sector)
     states = sector_law(domain, sector).count(levels * model.size**2)
     return states / domain.symmetry.dimension(sector)
