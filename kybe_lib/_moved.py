@@ -1,4 +1,4 @@
-"""The earlier names of modules that have moved. Readers' notebooks still import them."""
+"""The earlier names of modules that have moved. Readers' notebooks and pickles name them."""
 
 import importlib
 import sys
@@ -18,8 +18,13 @@ MOVED = {
     "claims": "edition.claims",
     "cli": "edition._cli",
     "controls": "edition.controls",
+    "fem.elements": "fem._elements",
+    "fem.plan": "fem._plan",
+    "fem.solver": "fem._solver",
     "fem.symbolic": "edition.calculations.symbolic",
+    "geometry.graph": "geometry._graph",
     "notebook": "edition.notebook",
+    "solvability.system": "solvability._system",
     **{f"plots.{name}": f"edition.figures.{name}" for name in FIGURES},
 }
 

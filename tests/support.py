@@ -1,6 +1,7 @@
 """What several test files share."""
 
 import json
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -50,6 +51,11 @@ def pinwheel(n, c=5.0):
     walls = np.outer(tips, [1, 0.8 * np.exp(0.7j * np.pi / n)]).ravel()
     spokes = [kb.Barrier((0, 0), (z.real, z.imag), c) for z in tips]
     return kb.Model([(z.real, z.imag) for z in walls], spokes)
+
+
+def heed_interrupts():
+    """For a child process. If the tests run in a shell's background, it would ignore Ctrl-C."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def kybe(*words, **options):

@@ -8,12 +8,14 @@ from numbers import Complex, Integral, Real
 from typing import Any
 
 WALL_WORDS = {"dirichlet": math.inf, "hard": math.inf, "neumann": 0.0}
+# Our own calls pass through Python's modules too, such as dataclasses and functools.
+NOT_THE_USER = {"kybe_lib", *sys.stdlib_module_names}
 
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """Issue a warning that points at the line which called into the library."""
     frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("kybe_lib."):
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in NOT_THE_USER:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
 
@@ -69,7 +71,9 @@ def positive(name: str, value: object) -> float:
 
 
 def coupling(name: str, value: object) -> float:
-    """Return the strength of a barrier or a wall: any real number, or +inf for a hard wall."""
+    """Return the strength of a barrier or a wall: any real number, or +inf or "hard"."""
+    if isinstance(value, str) and WALL_WORDS.get(value.strip().lower()) == math.inf:
+        return math.inf
     checked = real(name, value)
     if checked == -math.inf:
         raise ValueError(f"{name} = -inf has no ground state; give a finite value or +inf.")

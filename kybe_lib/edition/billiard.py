@@ -1,12 +1,13 @@
 """The model that the parameters of `your-billiard` describe, and its example files."""
 
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 import kybe_lib as kb
 from kybe_lib._common import arguments
-from kybe_lib.edition._runs.chapters import source_root
-from kybe_lib.edition._runs.reading import read_file
+from kybe_lib.edition._runs.chapters import examples, pick
+from kybe_lib.edition._runs.reading import read_file, typed_by_hand
 from kybe_lib.edition.parameters import declared, resolve
 
 CHAPTER = "your-billiard"
@@ -37,9 +38,41 @@ def billiard(
     return model if c is None else model.with_coupling(c)
 
 
+def warn_if_nothing_is_left(typed: Iterable[str], parameters: Mapping[str, Any]) -> None:
+    """Whoever types a null for the walls or the mass ratio does not expect the paper's pair."""
+    if parameters["walls"] is None and parameters["mass_ratio"] is None:
+        for name in {"walls", "mass_ratio"}.intersection(typed):
+            arguments.warn(
+                f"{name} is null and no billiard is given, so this is the paper's pair, with the "
+                f"mass ratio {SOLVABLE_RATIO}. Give walls or a mass_ratio for another."
+            )
+
+
 def solve_example(name: str | Path) -> kb.FemSpectrum:
-    """The spectrum of one of the book's example files by name, or of any file by its `Path`."""
-    path = name if isinstance(name, Path) else source_root() / "book" / "examples" / name
+    """The spectrum of the billiard in a parameter file of `your-billiard`.
+
+    A bare name such as ``"double-well.yaml"`` is one of the book's examples. A file of your own is
+    given as a `Path`, or with its folder, as in ``"./double-well.yaml"``.
+    """
+    is_bare = isinstance(name, str) and Path(name).name == name
+    path = _example(str(name)) if is_bare else Path(name).expanduser()
     given = resolve(CHAPTER, read_file(path))
+    warn_if_nothing_is_left(typed_by_hand(path), given)
     n_levels, rtol = given.pop("n_levels"), given.pop("rtol")
     return kb.fem_spectrum(billiard(**given), n_levels, rtol)
+
+
+def gallery(name: str) -> kb.FemSpectrum:
+    """The spectrum of one of the book's examples, whatever the working folder holds."""
+    return solve_example(examples()[name])
+
+
+def _example(name: str) -> Path:
+    """The book's file of this name. One that the reader may have meant instead is pointed out."""
+    known, is_here = examples(), Path(name).is_file()
+    advice = f'For the file in this folder, write "./{name}". But ' if is_here else ""
+    path = pick(known, name, f"{advice}the book has no example")
+    for own in (f"./{name}", f"examples/{name}"):  # `kybe lab` puts its copies in the second
+        if Path(own).is_file() and Path(own).read_bytes() != path.read_bytes():
+            arguments.warn(f'this is the book\'s {name}, and yours differs; for it, write "{own}".')
+    return path

@@ -15,6 +15,7 @@ MAX_ITEMS = 10_000
 PARAMETERS_CELL = re.compile(r"^:?tags: \[parameters\b.*?\n(?:---\n)?(.*?)^```", re.S | re.M)
 # Three or more values without brackets. Two may be a decimal comma, and ",000" marks thousands.
 BARE_VALUES = re.compile(r"(?![(\[{])[^,\n]+(,(?!\d{3})[^,\n]+){2,}")
+TWO_NUMBERS = re.compile(r"-?[\d.]+([,;] *-?| +)[\d.]+")
 # papermill cannot parse `float | list`, so a parameter that may be either is annotated `object`.
 KINDS = ("int", "float", "list", "object", "str")
 
@@ -101,6 +102,12 @@ def _holds_text(value: Any) -> bool:
 
 
 def _numbers(name: str, value: Any, depth: int) -> Any:
+    if isinstance(value, str) and ", " in value:  # as in the YAML line "- 0, 0"
+        value = parse(f"[{value}]", name)
+    if isinstance(value, str) and TWO_NUMBERS.fullmatch(value):
+        raise ValueError(
+            f"{name} = {value} is unclear: write a point as [0, 1], and 1.5 with no decimal comma."
+        )
     if not isinstance(value, list | tuple | dict):
         return as_number(name, value)
     if depth > 2 or len(value) > (MAX_ITEMS if depth == 0 else 10):

@@ -10,11 +10,15 @@ import nbformat
 from hatchling.builders.wheel import WheelBuilder
 from sphinx.application import Sphinx
 
-from kybe_lib.edition._runs.chapters import chapters, source_root
+from kybe_lib.edition._runs.chapters import chapters, own_sources, source_root
 from kybe_lib.edition._runs.export import WHEEL, as_notebook
 from kybe_lib.edition._runs.kernels import kernel_environment
 
 UNUSED_ASSETS = ("thebe", "THEBE", "require", "jupyter-widgets")
+PACKAGE_FILES = (
+    "**/*.py", "py.typed", "edition/_runs/header.md", "edition/templates/*.html",
+    "edition/static/*.css", "edition/static/**/*.js",
+)  # fmt: skip
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
@@ -59,13 +63,21 @@ def _write_downloads(app: Sphinx, error: Exception | None) -> None:
     """Write the wheel, and replace the theme's notebooks, which hold MyST and stored frames."""
     if error is not None:
         return
-    sources, project = chapters(), source_root()
+    sources = chapters()
     for page in app.env.found_docs:
         if source := sources.get(Path(page).name):
             nbformat.write(as_notebook(source), Path(app.outdir) / "_sources" / f"{page}.ipynb")
+    _write_wheel(Path(app.outdir))
+
+
+def _write_wheel(out: Path) -> None:
+    """Lay out the project's own files as in a checkout, and build from those alone."""
+    package = Path(__file__).resolve().parents[1]
+    code = (path for pattern in PACKAGE_FILES for path in package.glob(pattern))
+    files = {path.relative_to(package.parent): path for path in code}
+    files |= {name: source_root() / name for name in own_sources()}
     with tempfile.TemporaryDirectory() as scratch:
-        if project.name == "_source":  # installed, so lay the files out as in a checkout
-            others = shutil.ignore_patterns("_source")
-            shutil.copytree(project.parent, Path(scratch, "kybe_lib"), ignore=others)
-            project = Path(shutil.copytree(project, scratch, dirs_exist_ok=True))
-        next(WheelBuilder(str(project)).build(directory=str(app.outdir), versions=["standard"]))
+        for name, path in files.items():
+            (scratch / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(path, scratch / name)
+        next(WheelBuilder(scratch).build(directory=str(out), versions=["standard"]))

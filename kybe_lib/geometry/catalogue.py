@@ -1,6 +1,7 @@
 """The paper's models and their near relatives. Each passes `robin` on to `Model`."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -39,8 +40,7 @@ def two_particles(
     c_per_g = math.sqrt(2 / (1 / m1 + 1 / m2))
     c = arguments.coupling("g", g) * c_per_g
     model = diagonal_box(length * math.sqrt(2 * m1), length * math.sqrt(2 * m2), c, robin)
-    object.__setattr__(model, "c_per_g", c_per_g)
-    return model
+    return replace(model, c_per_g=c_per_g)
 
 
 def kaleidoscope(

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence, Set
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
 from typing import Any
@@ -32,7 +32,7 @@ class Barrier:
     end
         The other end.
     c
-        The coupling: positive repels, negative attracts, and ``inf`` is a hard wall.
+        The coupling: positive repels, negative attracts, and ``inf`` or ``"hard"`` is a hard wall.
     """
 
     start: Point
@@ -65,18 +65,22 @@ class Model:
         negative value attracts. Give one value, or one for each wall, where wall i runs from vertex
         i to the next. A barrier that lies along a wall counts as just inside it, and so adds its
         whole c to the wall's κ.
+    c_per_g
+        Set by `two_particles`, whose g is not the billiard's c. It changes no level, and only lets
+        `coupling_sweep` warn of the difference.
     """
 
     walls: tuple[Point, ...]
     barriers: tuple[Barrier, ...]
     robin: tuple[float, ...]
-    c_per_g = 1.0  # no field; `two_particles` sets it, since its g is not the billiard's c
+    c_per_g: float = field(default=1.0, compare=False, repr=False)
 
     def __init__(
         self,
         walls: Iterable[Sequence[float]] | shapely.Polygon,
         barriers: Barrier | Iterable[Any] = (),
         robin: Robin = math.inf,
+        c_per_g: float = 1.0,
     ) -> None:
         vertices = _items("walls", vertex_rows(walls), "(x, y) vertices", MAX_WALLS + 1)
         points = [_point(f"walls[{i}]", vertex) for i, vertex in enumerate(vertices)]
@@ -87,6 +91,7 @@ class Model:
         arguments.integer("the number of walls", len(distinct), highest=MAX_WALLS)
         object.__setattr__(self, "walls", distinct)
         object.__setattr__(self, "barriers", _barriers(barriers))
+        object.__setattr__(self, "c_per_g", c_per_g)
         self._check_size()
         # A closing vertex computed with sines and cosines repeats the first only to rounding.
         if len(distinct) > 3 and math.dist(distinct[0], distinct[-1]) < self.tolerance * self.size:

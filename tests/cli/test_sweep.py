@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 
 import pytest
-from support import KYBE, kybe
+from support import KYBE, heed_interrupts, kybe
 
 from kybe_lib.edition._runs.execute import Outcome
 from kybe_lib.edition._runs.results import document
@@ -54,13 +54,16 @@ def without_kernels(monkeypatch):
 def test_a_stopped_sweep_resumes_and_a_failure_stops_nothing(monkeypatch):
     stops = [(2, signal.SIGKILL, -signal.SIGKILL), (3, signal.SIGINT, 130)]
     for count, (c, stop, status) in enumerate(stops, 1):
-        with subprocess.Popen([KYBE, *sweep(f"[{c}, 100, -1, inf]", "-j", "1")]) as process:
+        words = [KYBE, *sweep(f"[{c}, 100, -1, inf]", "-j", "1")]
+        with subprocess.Popen(words, preexec_fn=heed_interrupts, **PIPES) as process:
             try:
                 finished = wait_for_points(process, count)
                 process.send_signal(stop)
                 assert process.wait(timeout=120) == status
             finally:
                 process.kill()
+            errors = process.stderr.read() if stop == signal.SIGINT else ""
+    assert "interrupted" in errors and "the same command" in errors and "Traceback" not in errors
     stamps = [path.stat().st_mtime_ns for path in finished]
 
     monkeypatch.setenv("HURRY", "1")

@@ -4,7 +4,6 @@ import argparse
 import shutil
 import sys
 import tempfile
-from concurrent.futures import as_completed
 from pathlib import Path
 
 from jupyter_book.config import get_final_config
@@ -18,7 +17,7 @@ from tqdm import tqdm
 
 from kybe_lib.edition._runs.chapters import chapters, source_root
 from kybe_lib.edition._runs.execute import warnings_in
-from kybe_lib.edition._runs.kernels import client_options, share_cores, side_by_side
+from kybe_lib.edition._runs.kernels import as_finished, client_options, share_cores, side_by_side
 from kybe_lib.edition.site import repository
 
 
@@ -67,7 +66,7 @@ def _execute_chapters(scratch: Path) -> bool:
                 **client_options("site", threads),
             )
             running[pool.submit(client.execute)] = name
-        for future in tqdm(as_completed(running), "Executing", len(running), unit="chapter"):
+        for future in tqdm(as_finished(running), "Executing", len(running), unit="chapter"):
             name = running[future]
             try:
                 causes = [f"It warns: {message}" for message in warnings_in(future.result())]

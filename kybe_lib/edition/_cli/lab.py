@@ -10,8 +10,15 @@ import nbformat
 
 from kybe_lib._common import arguments
 from kybe_lib.edition import MODE
-from kybe_lib.edition._runs.chapters import chapters, source_root
-from kybe_lib.edition._runs.export import as_notebook
+from kybe_lib.edition._runs.chapters import (
+    GUIDE,
+    chapters,
+    examples,
+    guide_pages,
+    own_sources,
+    source_root,
+)
+from kybe_lib.edition._runs.export import as_notebook, guide_notebook
 from kybe_lib.edition._runs.results import write_whole
 
 NOTICES = ".jupyter/settings/@jupyterlab/apputils-extension/notification.jupyterlab-settings"
@@ -24,6 +31,7 @@ def command(options: argparse.Namespace) -> int:
         print(f"Kept your {', '.join(kept)} in {folder}; delete one to get it afresh.", flush=True)
     if options.prepare:
         return 0
+    print("In each notebook, choose Run All Cells in the Run menu to get its figures.", flush=True)
     private = folder / ".jupyter"
     environment = {k: v for k, v in os.environ.items() if k != MODE and (v or k != "JUPYTER_TOKEN")}
     environment |= {
@@ -43,13 +51,14 @@ def command(options: argparse.Namespace) -> int:
 
 
 def write_copies(folder: Path) -> list[str]:
-    """Write the missing notebooks, examples and settings. Return the names of those that differ."""
-    copies = {
-        f"{name}.ipynb": (nbformat.writes(as_notebook(source)) + "\n").encode()
-        for name, source in chapters().items()
-    }
-    for example in sorted((source_root() / "book" / "examples").iterdir()):
-        copies[f"examples/{example.name}"] = example.read_bytes()
+    """Write the missing notebooks, guide, examples and settings. Name those that differ."""
+    copies = {f"{name}.ipynb": _as_file(as_notebook(text)) for name, text in chapters().items()}
+    for name, source in guide_pages().items():
+        copies[f"{GUIDE}{name}.ipynb"] = _as_file(guide_notebook(source))
+    for path in own_sources():
+        if path.parent.name == "guide" and path.suffix != ".md":  # its figures
+            copies[GUIDE + path.name] = (source_root() / path).read_bytes()
+    copies |= {f"examples/{name}": path.read_bytes() for name, path in examples().items()}
     copies[NOTICES] = b'{"fetchNews": "false"}'  # or JupyterLab opens with a question about news
     kept = []
     for name, content in copies.items():
@@ -59,3 +68,7 @@ def write_copies(folder: Path) -> list[str]:
         elif (folder / name).read_bytes() != content:
             kept.append(name)
     return kept
+
+
+def _as_file(notebook: nbformat.NotebookNode) -> bytes:
+    return (nbformat.writes(notebook) + "\n").encode()

@@ -12,6 +12,7 @@ from kybe_lib.edition.parameters import declared
 from kybe_lib.version import __version__
 
 PAIR_OPTIONS = ("-p", "--parameter", "-g", "--grid")
+RESUME = " The finished points are kept, and the same command resumes the sweep."
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -36,7 +37,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"kybe {options.command}: {error}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
-        print(f"kybe {options.command}: interrupted.", file=sys.stderr)
+        advice = RESUME if options.command == "sweep" else ""
+        print(f"kybe {options.command}: interrupted.{advice}", file=sys.stderr)
         return 130
 
 
@@ -90,6 +92,8 @@ def _chapter_command(
     )  # fmt: skip
     parser.add_argument("-f", "--file", type=Path, action="append", default=[],
                         help="parameters in YAML or JSON")  # fmt: skip
+    parser.add_argument("--whole", action="store_true",
+                        help="also run the cells that no parameter changes")  # fmt: skip
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="where results go")
     return parser
 

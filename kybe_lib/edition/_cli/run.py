@@ -6,14 +6,16 @@ import sys
 from typing import Any
 
 from kybe_lib._common import arguments
+from kybe_lib.edition import billiard
 from kybe_lib.edition._runs.chapters import chapter_source
-from kybe_lib.edition._runs.reading import read_file
+from kybe_lib.edition._runs.reading import read_file, typed_by_hand
 from kybe_lib.edition.parameters import lookup, resolve
 
 
 def chosen_parameters(options: argparse.Namespace) -> dict[str, Any]:
     """The defaults, overridden by the files, overridden by the command line."""
     given: dict[str, Any] = {}
+    swept = dict(getattr(options, "grid", []))
     for path in options.file:
         for name, value in read_file(path).items():
             parameter = lookup(options.chapter, name)
@@ -22,7 +24,11 @@ def chosen_parameters(options: argparse.Namespace) -> dict[str, Any]:
             elif parameter.typed(value) != parameter.default:
                 # Text is an address, and a cluster can run code on whoever connects to it.
                 arguments.warn(f"{name} in {path} is ignored; give it with -p.")
-    return resolve(options.chapter, given | dict(options.parameter))
+    parameters = resolve(options.chapter, given | dict(options.parameter))
+    if options.chapter == billiard.CHAPTER and not swept.keys() & {"walls", "mass_ratio"}:
+        typed = [name for path in options.file for name in typed_by_hand(path)]
+        billiard.warn_if_nothing_is_left([*typed, *dict(options.parameter)], parameters)
+    return parameters
 
 
 def command(options: argparse.Namespace) -> int:
@@ -32,7 +38,8 @@ def command(options: argparse.Namespace) -> int:
     from kybe_lib.edition._runs.execute import execute, warnings_in  # papermill is slow to import
 
     source = chapter_source(options.chapter)
-    outcome = execute(options.chapter, source, parameters, progress=sys.stderr.isatty())
+    progress = sys.stderr.isatty()
+    outcome = execute(options.chapter, source, parameters, progress=progress, whole=options.whole)
     path = outcome.save(options.out)
     for message in warnings_in(json.loads(outcome.notebook)):
         arguments.warn(message)

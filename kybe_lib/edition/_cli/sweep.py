@@ -6,7 +6,7 @@ import math
 import re
 import sys
 from collections import defaultdict
-from concurrent.futures import as_completed
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +19,8 @@ from kybe_lib.edition._runs.arithmetic import as_number
 from kybe_lib.edition._runs.chapters import chapter_source
 from kybe_lib.edition._runs.collect import idle_axes, write_summary
 from kybe_lib.edition._runs.execute import execute, warnings_in
-from kybe_lib.edition._runs.kernels import share_cores, side_by_side
+from kybe_lib.edition._runs.export import LEFT_OUT
+from kybe_lib.edition._runs.kernels import as_finished, share_cores, side_by_side
 from kybe_lib.edition._runs.reading import parse
 from kybe_lib.edition._runs.results import Point, digest, folders, stored
 from kybe_lib.edition.cluster import executor_at
@@ -45,7 +46,7 @@ def command(options: argparse.Namespace) -> int:
     todo = {}
     for folder, point in points.items():
         found = stored(folder, chapter, point)
-        if found is None or (options.recompute and _version(found[0]) != __version__):
+        if found is None or _must_redo(options, *found):
             todo[folder] = point
     succeeded, lost = _compute(options, todo, n_reused=len(points) - len(todo))
 
@@ -54,7 +55,7 @@ def command(options: argparse.Namespace) -> int:
     computed, failed = sum(succeeded), succeeded.count(False)
     print(
         f"{computed} computed, {len(points) - len(todo)} reused, {failed} failed. "
-        f"Wrote {' and '.join(map(str, written)) or 'no summary'}"
+        f"Wrote {', '.join(map(str, written)) or 'no summary'}"
     )
     if lost:
         print(
@@ -63,6 +64,14 @@ def command(options: argparse.Namespace) -> int:
             file=sys.stderr,
         )
     return 0 if computed == len(todo) else 1
+
+
+def _must_redo(
+    options: argparse.Namespace, result: dict[str, Any], notebook: dict[str, Any]
+) -> bool:
+    is_old = _version(result) != __version__
+    is_abridged = LEFT_OUT in notebook.get("metadata", {})
+    return (options.recompute and is_old) or (options.whole and is_abridged)
 
 
 def _compute(
@@ -79,9 +88,9 @@ def _compute(
             side_by_side(jobs) as local,
             tqdm(total=n_reused + len(todo), initial=n_reused, unit="point") as progress,
         ):
-            submit = (cluster or local).submit
-            running = {submit(execute, chapter, source, p, threads): f for f, p in todo.items()}
-            for future in as_completed(running):
+            run = partial(execute, chapter, source, threads=threads, whole=options.whole)
+            running = {(cluster or local).submit(run, point): f for f, point in todo.items()}
+            for future in as_finished(running):
                 folder = running.pop(future)
                 if error := future.exception():  # a worker was lost, or lacks the library
                     cause = f"{type(error).__name__}: {error}"

@@ -26,6 +26,7 @@ OPERATORS: dict[type, Callable[..., float]] = {
     ast.Pow: math.pow,
 }
 NUMERAL = r"[\d.]+(?:e[-+]?\d+)?"
+COUPLING = re.compile(r"c|g|barriers(\[\d+\])?(\.c|\[2\])")  # the names that may be "hard"
 PLAIN_SIGNS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻−–×", "0123456789+---*")
 # Patterns from word processors, YAML and NumPy, each with its plain spelling.
 SPELLINGS = {
@@ -62,6 +63,8 @@ def as_number(name: str, value: Any) -> float:
     except SyntaxError:
         if name.startswith("robin") and text.isalpha():
             return arguments.robin(name, text)
+        if COUPLING.fullmatch(name) and arguments.WALL_WORDS.get(text) == math.inf:
+            return math.inf
         raise ValueError(
             f"{name} must be a number, such as 2.5, 1e-3, inf or sqrt(3)/2, not {value!r}. "
             f"Arithmetic may use + - * / ** and pi, {', '.join(FUNCTIONS)}."

@@ -1,11 +1,17 @@
 """Where the book's sources are, and which of them are notebooks."""
 
 import difflib
+import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import yaml
+
+GUIDE = "guide/"  # the folder, among the reader's notebooks, of the pages that have no code
+SETTINGS = ("_config.yml", "_toc.yml", "pyproject.toml", "README.md", "LICENSE")
+LINKED_FILE = re.compile(r"\]\(([\w./-]+\.\w+)\)")
 
 
 def source_root() -> Path:
@@ -26,6 +32,33 @@ def chapters() -> dict[str, str]:
     """The MyST source of each page that is a notebook, by its name."""
     texts = {path.stem: path.read_text(encoding="utf-8") for path in pages()}
     return {name: text for name, text in texts.items() if "\nkernelspec:" in text}
+
+
+def guide_pages() -> dict[str, str]:
+    """The MyST source of each page that is only text, by its name, but for the bibliography."""
+    left_out = {*chapters(), "references"}
+    return {p.stem: p.read_text(encoding="utf-8") for p in pages() if p.stem not in left_out}
+
+
+def examples() -> dict[str, Path]:
+    """The parameter files in the book's folder of examples, by name."""
+    paths = sorted((source_root() / "book" / "examples").glob("[!.]*"))
+    return {path.name: path for path in paths if path.is_file()}
+
+
+def own_sources() -> list[Path]:
+    """The book's settings, pages and bibliography, and the files in it that those link to.
+
+    Whatever else lies among them is the reader's, and must not be published. The paths are relative
+    to `source_root`.
+    """
+    root = source_root()
+    found = {*pages(), root / "book" / "references.bib", *(root / name for name in SETTINGS)}
+    for page in [path for path in found if path.suffix == ".md" and path.is_file()]:
+        links = LINKED_FILE.findall(page.read_text(encoding="utf-8"))
+        linked = (Path(os.path.normpath(page.parent / link)) for link in links)
+        found.update(path for path in linked if path.is_relative_to(root / "book"))
+    return sorted(path.relative_to(root) for path in found if path.is_file())
 
 
 def chapter_source(name: str) -> str:

@@ -1,9 +1,10 @@
-"""The results of a sweep as one tidy table and one plot."""
+"""The results of a sweep as files: two tables and a plot."""
 
 import csv
 import io
 import json
 from collections import defaultdict
+from collections.abc import Iterable
 from itertools import cycle, zip_longest
 from pathlib import Path
 from typing import Any
@@ -12,28 +13,37 @@ import numpy as np
 
 from kybe_lib._common import arguments
 from kybe_lib.edition._runs.results import digest, write_whole
+from kybe_lib.edition._runs.tabulate import (
+    as_cell,
+    one_quantity_a_column,
+    one_value_a_row,
+    quantities,
+)
 from kybe_lib.edition.figures import style
-
-HEADER = ("format_version", "chapter", "parameters", "versions")
 
 
 def write_summary(
     stem: Path, grid_name: str, axes: list[str], results: list[dict[str, Any]]
 ) -> list[Path]:
-    """Write this grid's own table and plot, and return their paths.
+    """Write this grid's own tables and plot, and return their paths.
 
-    STEM.csv and STEM.png become copies of them. With no results, nothing is written.
+    STEM.csv, STEM-numbers.csv and STEM.png become copies of them. With no results, nothing is
+    written.
     """
     if not results:
         return []
     own = stem.parent / "tables" / f"{stem.name}-{grid_name}"
     own.parent.mkdir(exist_ok=True)
-    contents = {".csv": _table(axes, results).encode(), ".png": _plot(axes, results)}
+    contents = {
+        ".csv": _csv(one_value_a_row(axes, results)),
+        "-numbers.csv": _csv(one_quantity_a_column(axes, results)),
+        ".png": _plot(axes, results),
+    }
     _keep_earlier_table(stem.with_suffix(".csv"), own.with_suffix(".csv"), contents[".csv"])
-    for suffix, content in contents.items():
-        write_whole(own.with_suffix(suffix), content)
-        write_whole(stem.with_suffix(suffix), content)
-    return [own.with_suffix(suffix) for suffix in contents]
+    for ending, content in contents.items():
+        write_whole(Path(f"{own}{ending}"), content)
+        write_whole(Path(f"{stem}{ending}"), content)
+    return [Path(f"{own}{ending}") for ending in contents]
 
 
 def idle_axes(axes: list[str], results: list[dict[str, Any]]) -> list[str]:
@@ -43,7 +53,7 @@ def idle_axes(axes: list[str], results: list[dict[str, Any]]) -> list[str]:
         lines = defaultdict(set)
         for result in results:
             others = [result["parameters"][name] for name in axes if name != axis]
-            lines[json.dumps(others)].add(json.dumps(_quantities(result)))
+            lines[json.dumps(others)].add(json.dumps(quantities(result)))
         if len(lines) < len(results) and all(len(line) == 1 for line in lines.values()):
             idle.append(axis)
     return idle
@@ -62,36 +72,22 @@ def _keep_earlier_table(latest: Path, own: Path, content: bytes) -> None:
         arguments.warn(f"{latest} is now this sweep's table; the one before is {kept}")
 
 
-def _table(axes: list[str], results: list[dict[str, Any]]) -> str:
+def _csv(rows: Iterable[list[Any]]) -> bytes:
     text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow([*axes, "quantity", "index", "value"])
-    for result in results:
-        point = [_cell(result["parameters"][name]) for name in axes]
-        for quantity, value in _quantities(result).items():
-            items = enumerate(value) if isinstance(value, list) else [("", value)]
-            writer.writerows([*point, quantity, index, _cell(item)] for index, item in items)
-    return text.getvalue()
-
-
-def _quantities(result: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in result.items() if name not in HEADER}
-
-
-def _cell(value: Any) -> Any:
-    return json.dumps(value) if isinstance(value, list | dict) else value
+    csv.writer(text).writerows(rows)
+    return text.getvalue().encode()
 
 
 def _plot(axes: list[str], results: list[dict[str, Any]]) -> bytes:
     """The chapter's first quantity against the first axis, one colour for each other setting."""
-    quantity = next(iter(_quantities(results[0])))
+    quantity = next(iter(quantities(results[0])))
     settings = [result["parameters"][axes[0]] for result in results]
     numeric = all(isinstance(x, int | float) for x in settings)
-    names = list(dict.fromkeys(map(_cell, settings)))  # lists and inf are spaced evenly
+    names = list(dict.fromkeys(map(as_cell, settings)))  # lists and inf are spaced evenly
     curves: dict[str, dict[float, np.ndarray]] = defaultdict(dict)
     for setting, result in zip(settings, results, strict=True):
-        others = ", ".join(f"{name} = {_cell(result['parameters'][name])}" for name in axes[1:])
-        x = setting if numeric else names.index(_cell(setting))
+        others = ", ".join(f"{name} = {as_cell(result['parameters'][name])}" for name in axes[1:])
+        x = setting if numeric else names.index(as_cell(setting))
         curves[others][x] = np.ravel(result[quantity]).astype(float)
     figure, ax = style.panels(height=4.2)
     looks = cycle(zip(style.COLOURS, style.MARKERS, strict=True))

@@ -64,10 +64,14 @@ def execute(
     parameters: dict[str, Any],
     threads: int | None = None,
     progress: bool = False,
+    whole: bool = False,
 ) -> Outcome:
-    """Run a chapter's MyST source in a new kernel, on `threads` cores or else on all."""
+    """Run a chapter's MyST source in a new kernel, on `threads` cores or else on all.
+
+    Unless `whole` is set, the cells that no parameter reaches and no result needs are skipped.
+    """
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
-    notebook = as_notebook(source)
+    notebook = as_notebook(source, whole, unattended=True)
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch) / "chapter.ipynb"
         try:

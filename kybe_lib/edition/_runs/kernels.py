@@ -1,8 +1,8 @@
 """Kernels that run unattended and side by side, each with its share of the cores."""
 
 import asyncio
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Collection, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from threading import Thread
 from typing import Any
@@ -46,6 +46,14 @@ def share_cores(n_tasks: int, jobs: int | None = None) -> tuple[int, int]:
     cores, threads = machine_cores(), granted_threads()
     jobs = max(1, min(n_tasks, jobs or cores // max(threads, 1)))
     return jobs, threads or max(1, cores // jobs)
+
+
+def as_finished(futures: Collection[Future]) -> Iterator[Future]:
+    """Each future as it ends. The waits are short, since Ctrl-C cannot always cut into one."""
+    waiting = set(futures)
+    while waiting:
+        done, waiting = wait(waiting, timeout=0.5, return_when=FIRST_COMPLETED)
+        yield from done
 
 
 @contextmanager

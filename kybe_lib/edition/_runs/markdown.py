@@ -9,27 +9,33 @@ from pybtex.database import Entry
 from pybtex.database.input.bibtex import Parser
 from pybtex.style.formatting.unsrt import Style
 
-from kybe_lib.edition._runs.chapters import source_root
+from kybe_lib.edition._runs.chapters import GUIDE, chapters, guide_pages, source_root
 
 EQUATION = re.compile(r"\$\$\s*\(([\w-]+)\)")
 DIRECTIVE = re.compile(r"^(:{3,})\{([\w:]+)\} *(.*?)\n(?::\w+:.*?\n)*(.*?)^\1$", re.M | re.S)
 CITATION = re.compile(r"(?:(\w+)\s)?\{cite\}`([\w, ]+)`")  # with the word before it
 LINK = re.compile(r"\[([^\[\]]+)\]\((?=#|[\w./-]+\.md)([\w./-]*)#?([\w-]*)\)")  # page, label
 LABEL = re.compile(r"^\(([\w-]+)\)=\n+(.*)", re.M)  # with the line that it marks
+AUTODOC = re.compile(r"^```\{eval-rst\}\n.*?^```$", re.M | re.S)
 
 
 class Translator:
-    """Translates the text of one chapter, piece by piece, and remembers what it cites."""
+    """Translates the text of one page, piece by piece, and remembers what it cites.
 
-    def __init__(self, source: str, book: dict[str, str]) -> None:
+    The chapters' notebooks lie side by side, with the other pages in the `folder` GUIDE among them.
+    """
+
+    def __init__(self, source: str, folder: str = "") -> None:
         self.equations = {label: n for n, label in enumerate(EQUATION.findall(source), 1)}
         self.cited: dict[str, Entry] = {}
-        # Notebooks lie side by side in one folder. In one that it has only just opened, Jupyter
-        # finds a cell but not yet an anchor, so a labelled section starts a cell of that name.
-        self.pages = {name: f"{name}.ipynb" for name in book}
+        book, guide = chapters(), guide_pages()
+        self.pages = {name: f"{'../' if folder else ''}{name}.ipynb" for name in book}
+        self.pages |= {name: f"{'' if folder else GUIDE}{name}.ipynb" for name in guide}
+        # In a notebook that it has only just opened, Jupyter finds a cell but not yet an anchor, so
+        # a labelled section starts a cell of that name.
         self.sections = {
-            label: f"#{label}" if text == source else f"{name}.ipynb#cell-id={label}"
-            for name, text in book.items()
+            label: f"#{label}" if text == source else f"{self.pages[name]}#cell-id={label}"
+            for name, text in (book | guide).items()
             for label, _ in LABEL.findall(text)
         }
 
@@ -40,6 +46,7 @@ class Translator:
         text = re.sub(r"\{eq\}`([\w-]+)`", lambda match: f"({self.equations[match[1]]})", text)
         text = re.sub(r"\{glue:text\}`(\w+)`", r"«\1»", text)
         text = CITATION.sub(self._citation, LINK.sub(self._link, text))
+        text = AUTODOC.sub(_names_to_look_up, text)
         while DIRECTIVE.search(text):
             text = DIRECTIVE.sub(_directive, text)
         return text
@@ -51,7 +58,7 @@ class Translator:
         return "## References\n\n" + "\n".join("- " + " ".join(work.split()) for work in works)
 
     def _link(self, match: re.Match) -> str:
-        """A link to a page that is no notebook becomes plain text."""
+        """A link to a page that has no notebook becomes plain text."""
         target = self.sections.get(match[3]) or self.pages.get(Path(match[2]).stem)
         return f"[{match[1]}]({target})" if target else match[1]
 
@@ -70,6 +77,11 @@ class Translator:
 @functools.cache
 def _bibliography() -> dict[str, Entry]:
     return Parser(encoding="utf-8").parse_file(source_root() / "book" / "references.bib").entries
+
+
+def _names_to_look_up(match: re.Match) -> str:
+    """Jupyter shows docstrings itself, so a part of the API reference becomes a list of names."""
+    return "\n".join(f"- `help({name!r})`" for name in re.findall(r":: (\S+)", match[0]))
 
 
 def _directive(match: re.Match) -> str:

@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
+from threadpoolctl import OpenBLASController, ThreadpoolController
 
 from kybe_lib._common.cores import STOP, granted_threads, machine_cores
 from kybe_lib.fem._solver.band import Band
@@ -66,6 +66,12 @@ def single_threaded_blas() -> Iterator[None]:
 
 
 def _in_new_thread(action: Callable[[], object]) -> None:
+    """Change the process's limit from a passing thread.
+
+    threadpoolctl lets only one thread set OpenBLAS's limit, and ignores the rest. If the user's
+    thread holds a limit of its own, it must give way. It is in control again once ours has ended.
+    """
+    OpenBLASController.clear_controlling_thread(force=True)
     thread = threading.Thread(target=action)
     thread.start()
     thread.join()

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from kybe_lib._common import arguments
 from kybe_lib._common.files import replacing
 from kybe_lib.fem._elements.mesh import Mesh
 from kybe_lib.fem._elements.space import Space
@@ -36,9 +37,9 @@ MISLEADING = r"\.(csv|tsv|txt|json|ya?ml|toml|xml|html?|md|tex|xlsx?|ods|parquet
 def write(path: Path, fields: Mapping[str, Any], states: Sequence[State] | None) -> None:
     """Store the fields of a `FemSpectrum`, and its states if it has kept them."""
     if re.fullmatch(MISLEADING, path.suffix.lower()):
-        raise ValueError(
-            f"path ends in {path.suffix}, but save writes a NumPy archive for kb.load; end it in "
-            '.npz. For a table, use pandas.DataFrame(spectrum.columns).to_csv("levels.csv").'
+        arguments.warn(
+            f"path ends in {path.suffix}, but save writes a NumPy archive for kb.load; better end "
+            'it in .npz. For a table, use pandas.DataFrame(spectrum.columns).to_csv("levels.csv").'
         )
     model = fields["model"]
     spaces = list(dict.fromkeys([fields["space"], *(state.space for state in states or ())]))
@@ -47,6 +48,7 @@ def write(path: Path, fields: Mapping[str, Any], states: Sequence[State] | None)
         "format_version": FORMAT_VERSION,
         "written_by": f"kybe-lib {__version__}",
         "symmetry": asdict(fields["symmetry"]),
+        "c_per_g": model.c_per_g,
         "first": fields["first"],
         "n_unknowns": fields["n_unknowns"],
         "n_spaces": len(spaces),
@@ -123,7 +125,7 @@ def _foreign(path: Path) -> ValueError:
 
 def _fields(header: dict[str, Any], arrays: Mapping[str, np.ndarray]) -> dict[str, Any]:
     barriers = [Barrier((x0, y0), (x1, y1), c) for x0, y0, x1, y1, c in arrays["barriers"]]
-    model = Model(arrays["walls"], barriers, arrays["robin"].tolist())
+    model = Model(arrays["walls"], barriers, arrays["robin"].tolist(), header.get("c_per_g", 1.0))
     domain = cut_wedge(model, planar_graph(model), Symmetry(**header["symmetry"]))
     spaces = [_space(arrays, k, domain) for k in range(header["n_spaces"])]
     states = _states(arrays, domain, spaces) if header["has_states"] else None

@@ -114,13 +114,13 @@ class FemSpectrum(LevelTable):
         """Write the spectrum, its model and any states to one file, which `load` opens.
 
         The file has exactly the name given, and replaces an older one only once it is whole. It is
-        a NumPy ``.npz`` archive without pickles, so a name such as ``levels.csv`` is refused: write
-        a table from `columns`. In format version 1 its arrays are:
+        a NumPy ``.npz`` archive without pickles, so a name such as ``levels.csv`` gets a warning:
+        write a table from `columns`. In format version 1 its arrays are:
 
         ``header``
             JSON text: ``format`` ("kybe-spectrum"), ``format_version``, ``written_by``,
-            ``symmetry`` (the fields of `Symmetry`), ``first``, ``n_unknowns``, ``n_spaces`` and
-            ``has_states``.
+            ``symmetry`` (the fields of `Symmetry`), ``first``, ``n_unknowns``, ``n_spaces``,
+            ``has_states``, and the model's ``c_per_g``, which is 1 if it is missing.
         ``walls``, ``robin``, ``barriers``
             The model. A barrier is a row x₀, y₀, x₁, y₁, c.
         ``energies``, ``errors``, ``sectors``

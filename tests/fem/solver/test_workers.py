@@ -13,6 +13,7 @@ import nbclient
 import nbformat
 import numpy as np
 import pytest
+from support import heed_interrupts
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import kybe_lib as kb
@@ -109,10 +110,22 @@ def test_overlapping_solves_keep_and_restore_both_kinds_of_limit(monkeypatch):
     assert overlapping(blas.threads) == ([1, 1], [4, 4], [4, 4])
 
 
-def test_overlapping_solves_keep_and_restore_the_installed_blas():
-    def threads():
-        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+def threads():
+    return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
 
+
+def test_a_solve_in_a_thread_is_limited_while_the_main_thread_holds_a_limit():
+    if not threads():
+        pytest.skip("this BLAS has no limit to set")
+    outside = threads()
+    with threadpool_limits(2), ThreadPoolExecutor(1) as pool:
+        held = threads()
+        assert pool.submit(workers.single_threaded_blas()(threads)).result() == {1}
+        assert threads() == held
+    assert threads() == outside
+
+
+def test_overlapping_solves_keep_and_restore_the_installed_blas():
     def in_a_passing_thread(action):  # a thread that sets a limit owns it for as long as it lives
         with ThreadPoolExecutor(1) as pool:
             return pool.submit(action).result()
@@ -193,7 +206,7 @@ def in_a_terminal(code, tmp_path):
         stdout=its,
         stderr=its,
         env=environment | {"OMP_NUM_THREADS": "2"},
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=heed_interrupts,
     )
     os.close(its)
     return process, ours
