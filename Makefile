@@ -31,7 +31,7 @@ lab: $(INSTALLED)
 	$(BIN)/kybe lab
 
 bench: .venv/peers
-	for name in peers many_levels sampling bethe gaudin conjecture responsiveness; do \
+	for name in peers many_levels sampling bethe gaudin conjecture responsiveness batch_runs; do \
 	    $(BIN)/python -m benchmarks.$$name || exit; done
 
 stress: .venv/peers

@@ -1,6 +1,8 @@
+import ipywidgets
 import numpy as np
 import pytest
 
+from kybe_lib.edition import MODE, controls
 from kybe_lib.edition.controls import Control, Slider
 from kybe_lib.edition.figures import style
 from kybe_lib.edition.notebook import readable
@@ -45,3 +47,26 @@ def test_a_slider_over_time_has_a_play_button_that_spans_it():
     row, _, _ = Control("", line, {"slope": Slider("t", [0, 1, 2], play=True)}).as_widget().children
     slider, button = row.children
     assert (slider.index, button.value, button.min, button.max) == (0, 0, 0, 2)
+
+
+def test_the_play_button_moves_its_slider(monkeypatch):
+    links, link = [], ipywidgets.jslink
+    monkeypatch.setattr(ipywidgets, "jslink", lambda *ends: links.append(link(*ends)))
+    row, _, _ = Control("", line, {"slope": Slider("t", [0, 1, 2], play=True)}).as_widget().children
+    slider, button = row.children
+    assert [(each.source, each.target) for each in links] == [
+        ((button, "value"), (slider, "index"))
+    ]
+
+
+def test_a_batch_run_shows_the_end_of_a_motion_and_the_start_of_other_sliders(monkeypatch):
+    drawn, shown = [], []
+    monkeypatch.setenv(MODE, "batch")
+    monkeypatch.setattr(controls, "display", lambda data, raw: shown.append(data))
+
+    @controls.control("", t=Slider("t", [0, 1, 2], play=True), c=Slider("c", [3, 4, 5], start=1))
+    def draw(t, c):
+        drawn.append((t, c))
+        return line(t)
+
+    assert drawn == [(2, 4)] and [list(data) for data in shown] == [["image/png"]]

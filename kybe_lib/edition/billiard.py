@@ -41,7 +41,7 @@ def billiard(
 def warn_if_nothing_is_left(typed: Iterable[str], parameters: Mapping[str, Any]) -> None:
     """Whoever types a null for the walls or the mass ratio does not expect the paper's pair."""
     if parameters["walls"] is None and parameters["mass_ratio"] is None:
-        for name in {"walls", "mass_ratio"}.intersection(typed):
+        for name in sorted({"walls", "mass_ratio"}.intersection(typed)):
             arguments.warn(
                 f"{name} is null and no billiard is given, so this is the paper's pair, with the "
                 f"mass ratio {SOLVABLE_RATIO}. Give walls or a mass_ratio for another."

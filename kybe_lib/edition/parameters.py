@@ -15,6 +15,7 @@ MAX_ITEMS = 10_000
 PARAMETERS_CELL = re.compile(r"^:?tags: \[parameters\b.*?\n(?:---\n)?(.*?)^```", re.S | re.M)
 # Three or more values without brackets. Two may be a decimal comma, and ",000" marks thousands.
 BARE_VALUES = re.compile(r"(?![(\[{])[^,\n]+(,(?!\d{3})[^,\n]+){2,}")
+BARE_ITEMS = re.compile(r"[^,]+(, [^,]+)+")  # a decimal comma has no space after it
 TWO_NUMBERS = re.compile(r"-?[\d.]+([,;] *-?| +)[\d.]+")
 # papermill cannot parse `float | list`, so a parameter that may be either is annotated `object`.
 KINDS = ("int", "float", "list", "object", "str")
@@ -102,7 +103,7 @@ def _holds_text(value: Any) -> bool:
 
 
 def _numbers(name: str, value: Any, depth: int) -> Any:
-    if isinstance(value, str) and ", " in value:  # as in the YAML line "- 0, 0"
+    if isinstance(value, str) and BARE_ITEMS.fullmatch(value):  # as in the YAML line "- 0, 0"
         value = parse(f"[{value}]", name)
     if isinstance(value, str) and TWO_NUMBERS.fullmatch(value):
         raise ValueError(

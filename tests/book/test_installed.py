@@ -5,9 +5,12 @@ import re
 import subprocess
 import sys
 import venv
+import zipfile
 
 import pytest
 from support import ROOT
+
+from kybe_lib.edition._runs.export import WHEEL
 
 pytestmark = pytest.mark.slow
 
@@ -36,6 +39,16 @@ def files(folder):
 
 def test_both_installs_hold_the_same_files(installs):
     assert files(installs / "wheel") == files(installs / "git")
+
+
+def test_the_sites_wheel_lacks_no_file_of_the_project(site):
+    words = ["git", "ls-files", "kybe_lib", "book"]
+    listed = subprocess.run(words, cwd=ROOT, capture_output=True, text=True)
+    if listed.returncode:
+        pytest.skip("only git knows which files are the project's")
+    with zipfile.ZipFile(site / WHEEL) as wheel:
+        shipped = {name.removeprefix("kybe_lib/_source/") for name in wheel.namelist()}
+    assert set(listed.stdout.splitlines()) - shipped == set()
 
 
 def test_the_book_builds_outside_the_checkout(installs, site_from_wheel):

@@ -36,7 +36,13 @@ def build(folder, **variables):
 
 
 def test_the_sites_wheel_builds_the_site_again_with_the_same_wheel(tiny_book):
+    private = ["book/diary.md", "book/.ipynb_checkpoints/diary.md", "book/examples/diary.yaml"]
+    for name in [*private, "kybe_lib/diary.txt", "book/examples/linked.yaml"]:
+        (tiny_book / name).parent.mkdir(exist_ok=True)
+        (tiny_book / name).write_bytes(b"c: 1")
+    replace(tiny_book / "book/notes.md", "# Notes", "# Notes\n\n[A file](examples/linked.yaml)")
     assert build("site") == ["_sources/index.ipynb", WHEEL]
+    assert list(Path("site").rglob("diary*")) == []
     install = ["install", "--quiet", "--no-index", "--no-deps", "--target", "installed"]
     subprocess.run([sys.executable, "-m", "pip", *install, f"site/{WHEEL}"], check=True)
     assert list(tiny_book.parent.rglob("litter")) == []
@@ -46,6 +52,8 @@ def test_the_sites_wheel_builds_the_site_again_with_the_same_wheel(tiny_book):
     assert "/v2/git/https%3A%2F%2Fexample.org%2Fa%2Fb/HEAD?" in links[-1]
     with zipfile.ZipFile(f"site/{WHEEL}") as first, zipfile.ZipFile(f"again/{WHEEL}") as second:
         assert "kybe_lib/_source/book/notes.md" in first.namelist()
+        assert "kybe_lib/_source/book/examples/linked.yaml" in first.namelist()
+        assert [name for name in first.namelist() if "diary" in name] == []
         assert {f.filename: f.CRC for f in first.filelist} == {
             f.filename: f.CRC for f in second.filelist
         }

@@ -1,6 +1,7 @@
 import os
 import re
 import subprocess
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
@@ -19,6 +20,14 @@ def test_edits_are_never_overwritten(tmp_path):
     assert (edited.parent / "examples" / "trapezoid.yaml").is_file()
 
 
+def test_a_folder_among_the_examples_is_passed_over(tiny_book, kybe_here):
+    (tiny_book / "book/examples/.ipynb_checkpoints").mkdir(parents=True)
+    (tiny_book / "book/examples/old").mkdir()
+    (tiny_book / "book/examples/box.yaml").write_text("c: 1", encoding="utf-8")
+    assert kybe_here("lab", "--prepare").returncode == 0
+    assert [path.name for path in Path("kybe-notebooks/examples").iterdir()] == ["box.yaml"]
+
+
 @pytest.mark.skipif(os.name != "posix", reason="the server is stopped by a signal")
 def test_in_jupyterlab_a_slider_recomputes_and_a_link_finds_its_section(page, tmp_path):
     """The user's own settings switch the token off; they must be neither obeyed nor touched."""
@@ -27,8 +36,11 @@ def test_in_jupyterlab_a_slider_recomputes_and_a_link_finds_its_section(page, tm
     (settings / "jupyter_server_config.py").write_bytes(b"c.IdentityProvider.token = ''\n")
     words = [KYBE, "lab", "--no-browser", "--port", "0"]
     options = {"env": os.environ | {"HOME": str(settings.parent)}, "cwd": tmp_path, "text": True}
-    with subprocess.Popen(words, stderr=subprocess.PIPE, **options) as server:
+    with subprocess.Popen(
+        words, stdout=subprocess.PIPE, stderr=subprocess.PIPE, **options
+    ) as server:
         try:
+            assert "Run All Cells" in server.stdout.readline()
             pattern = re.compile(r"(http://127\.0\.0\.1:[1-9]\d*)/\S*token=\w{20,}")
             url = next(filter(None, map(pattern.search, server.stderr)))
             assert page.request.get(url[1] + "/api/contents").status == 403

@@ -8,9 +8,11 @@ import time
 from pathlib import Path
 
 import pytest
-from support import KYBE, heed_interrupts, kybe
+from matplotlib import pyplot
+from support import KYBE, ROOT, heed_interrupts, kybe
 
 from kybe_lib.edition._runs.execute import Outcome
+from kybe_lib.edition._runs.export import LEFT_OUT
 from kybe_lib.edition._runs.results import document
 
 pytestmark = pytest.mark.usefixtures("tiny_book")
@@ -39,10 +41,11 @@ def wait_for_points(process, count=1):
 def without_kernels(monkeypatch):
     """For tests of the bookkeeping: a sweep in this process gets the chapter's outcome at once."""
 
-    def execute(chapter, _source, parameters, _threads):
+    def execute(chapter, _source, parameters, threads, whole):
         c = parameters["c"]
         warning = {"name": "stderr", "text": "cell.py:7: UserWarning: two is doubtful.\n"}
         notebook = {"cells": [{"source": "the chapter", "outputs": [warning] * (c == 2)}]}
+        notebook["metadata"] = {} if whole else {LEFT_OUT: 1}
         results = document(chapter, parameters, {"energies": [c, c**2]})
         return Outcome(chapter, json.dumps(notebook), results)
 
@@ -167,3 +170,20 @@ def test_losing_the_scheduler_keeps_what_finished(cluster, kybe_here):
 def test_what_may_be_a_decimal_comma_in_a_grid_is_pointed_out(kybe_here):
     done = kybe_here(*sweep("[3,3, 3]"))
     assert done.returncode == 0 and "is read as 3 values" in done.stderr
+
+
+@pytest.mark.usefixtures("without_kernels")
+def test_a_whole_notebook_serves_any_sweep_and_an_abridged_one_only_its_own(kybe_here):
+    for more, computed in (([], 1), (["--whole"], 1), (["--whole"], 0), ([], 0)):
+        assert f"{computed} computed" in kybe_here(*sweep("[3]", *more)).stdout
+
+
+@pytest.mark.usefixtures("without_kernels")
+def test_the_guides_two_lines_read_and_plot_the_numbers(kybe_here):
+    assert kybe_here("sweep", "index", "-g", "c", "[3, 11, 9]", "--out", "sweep").returncode == 0
+    guide = (ROOT / "book/guide/parameters.md").read_text(encoding="utf-8")
+    code = re.search(r"```python\n(.*?)```", guide, re.S)[1].replace("lqzc", "index")
+    exec(code, names := {})
+    assert names["table"].energies.max() == 121
+    assert [line.get_ydata().tolist() for line in pyplot.gca().lines] == [[3, 9, 11], [9, 81, 121]]
+    pyplot.close()

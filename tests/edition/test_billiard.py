@@ -1,6 +1,7 @@
 import ast
 import re
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,7 +9,9 @@ from scipy.optimize import brentq
 from support import REFERENCE, SQUARE, relative
 
 import kybe_lib as kb
-from kybe_lib.edition.billiard import billiard, solve_example
+from kybe_lib.edition._cli.main import main
+from kybe_lib.edition._runs.execute import Outcome
+from kybe_lib.edition.billiard import billiard, gallery, solve_example
 from kybe_lib.edition.parameters import declared, resolve
 
 # T. A. Driscoll, SIAM Review 39 (1997), as quoted in libMesh's example on isospectral drums.
@@ -94,3 +97,43 @@ def test_at_equal_masses_the_sectors_are_bosons_and_fermions():
     assert relative(bosons, exact.energies) < 1e-8
     for sector, squares in ((3, 1 + 4), (2, 1 + 9)):
         assert relative(found.energies[found.sectors == sector][0], squares * np.pi**2) < 1e-8
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_path_is_a_path_and_a_bare_name_is_the_books(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    books = solve_example("double-well.yaml").energies[0]
+    for name in ("double-well.yaml", "square.yaml"):
+        (tmp_path / name).write_text(f"walls: {SQUARE}\nn_levels: 1", encoding="utf-8")
+    for own in ("./double-well.yaml", f"{tmp_path}/double-well.yaml", Path("double-well.yaml")):
+        assert solve_example(own).energies == pytest.approx([2 * np.pi**2], rel=1e-8)
+    with pytest.warns(UserWarning, match='the book.s double-well.yaml.*write "./double-well.yaml"'):
+        assert solve_example("double-well.yaml").energies[0] == books
+    assert gallery("double-well.yaml").energies[0] == books
+    with pytest.raises(ValueError, match="Did you mean double-well.yaml.*drum-1.yaml, drum-2.yaml"):
+        solve_example("double-well")
+    with pytest.raises(ValueError, match='write "./square.yaml".*The choices are double-well'):
+        solve_example("square.yaml")
+
+
+@pytest.mark.parametrize(
+    "content, words, warns",
+    [
+        ('{"mass_ratio": null}', [], True),
+        ("walls:\ng: 2", [], True),
+        ("g: 2", ["-p", "mass_ratio", "none"], True),
+        ("g: 2", [], False),
+        (f"mass_ratio: null\nwalls: {SQUARE}", [], False),
+        ('{"mass_ratio": null}', ["-p", "mass_ratio", "2"], False),
+        ('{"format_version": 1, "parameters": {"walls": null, "mass_ratio": null}}', [], False),
+    ],
+)
+def test_a_null_that_becomes_the_papers_pair_is_pointed_out(
+    tmp_path, monkeypatch, capsys, content, words, warns
+):
+    outcome = Outcome("your-billiard", '{"cells": []}', {})
+    monkeypatch.setattr("kybe_lib.edition._runs.execute.execute", lambda *_, **__: outcome)
+    monkeypatch.chdir(tmp_path)
+    Path("given").write_text(content, encoding="utf-8")
+    assert main(["run", "your-billiard", "-f", "given", *words, "--out", "."]) == 0
+    assert ("with the mass ratio 3" in capsys.readouterr().err) == warns

@@ -1,5 +1,7 @@
 """Exported notebooks read as the site does: with numbers, citations and links."""
 
+import functools
+import itertools
 import re
 
 import nbformat
@@ -8,7 +10,8 @@ from support import ROOT
 
 from kybe_lib import __version__
 from kybe_lib.edition import MODE, notebook
-from kybe_lib.edition._runs.chapters import chapters
+from kybe_lib.edition._cli.lab import write_copies
+from kybe_lib.edition._runs.chapters import chapters, guide_pages
 from kybe_lib.edition._runs.execute import execute
 from kybe_lib.edition._runs.export import WHEEL, as_notebook
 
@@ -100,21 +103,10 @@ def test_a_citation_reads_as_author_and_year(myst, plain):
     assert all(year in references for year in re.findall(r"\d{4}", plain))
 
 
-@pytest.mark.slow
-def test_every_link_to_a_section_has_its_target(notebooks, book):
+def test_a_link_within_a_chapter_has_its_anchor(book):
     for text in book.values():
-        for page, label in re.findall(r"\]\(([\w-]+)\.ipynb#cell-id=(.*?)\)", text):
-            assert [cell.id for cell in notebooks[page].cells].count(label) == 1
         for label in re.findall(r"\]\(#(.*?)\)", text):
             assert f'id="{label}"' in text
-        assert "«" not in text and "{cite}" not in text
-
-
-def test_no_link_to_a_section_of_a_chapter_is_lost(book):
-    labels = set(re.findall(r"^\(([\w-]+)\)=", "\n".join(chapters().values()), re.M))
-    for name, source in chapters().items():
-        for words, label in re.findall(r"\[([^\[\]]+)\]\(#([\w-]+)\)", source):
-            assert label not in labels or f"[{words}](" in book[name]
 
 
 def test_the_notebooks_lead_from_one_to_the_next_and_say_how_to_install(book):
@@ -129,3 +121,46 @@ def test_the_notebooks_lead_from_one_to_the_next_and_say_how_to_install(book):
 def test_the_version_to_cite_and_to_install_is_this_one(name):
     text = (ROOT / name).read_text(encoding="utf-8")
     assert set(re.findall(r"(?:(?<!-)version:? |kybe_lib-)(\d+\.\d+\.\d+)", text)) == {__version__}
+
+
+def test_equations_are_numbered_from_one_as_on_the_site():
+    myst = (
+        "$$\na\n$$ (first)\n\n$$\nb\n$$\n\n$$\nc\n$$ (second)\n\nBy {eq}`second` and {eq}`first`."
+    )
+    _, text = texts(as_notebook(HEAD + myst))
+    assert re.findall(r"(\w)\n\\tag\{(\d)\}", text) == [("a", "1"), ("c", "2")]
+    assert text.endswith("By (2) and (1).")
+
+
+def is_folded(cell):
+    return cell.metadata.get("jupyter", {}).get("source_hidden", False)
+
+
+@pytest.mark.parametrize("tag", ["hide-input", "remove-input", "remove-cell", "hide-output"])
+def test_code_is_folded_where_the_site_hides_it(tag):
+    _, cell = as_notebook(f"{HEAD}```{{code-cell}} ipython3\n:tags: [{tag}]\n1 + 1\n```").cells
+    assert cell.source == "1 + 1" and is_folded(cell) == (tag != "hide-output")
+
+
+def test_a_notebook_first_says_to_run_it_and_has_one_cell_of_set_up(notebooks):
+    for name, exported in notebooks.items():
+        assert "Run All Cells" in exported.cells[0].source.splitlines()[0]
+        tags = [cell.metadata.get("tags") for cell in exported.cells]
+        if ["parameters"] in tags:
+            after = exported.cells[tags.index(["parameters"]) + 1 :]
+            assert len(list(itertools.takewhile(is_folded, after))) == 1, name
+
+
+@pytest.mark.slow
+def test_every_link_of_a_chapter_or_the_guide_leads_to_a_file_and_its_section(tmp_path):
+    write_copies(tmp_path)
+    read = functools.cache(lambda path: nbformat.read(path.resolve(), 4))
+    for name, source in (chapters() | guide_pages()).items():
+        (path,) = tmp_path.rglob(f"{name}.ipynb")
+        text = "\n\n".join(texts(read(path)))
+        for words in re.findall(r"\[([^\[\]]+)\]\((?:#|(?!references)[\w./-]+\.md)", source):
+            assert f"[{words}](" in text, name
+        for target, label in re.findall(r"\]\(([\w./-]+)(?:#cell-id=(.*?))?\)", text):
+            assert (path.parent / target).is_file(), (name, target)
+            assert not label or label in [cell.id for cell in read(path.parent / target).cells]
+        assert "```{" not in text and "«" not in text and "{cite}" not in text

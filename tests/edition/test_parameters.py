@@ -83,6 +83,9 @@ def test_numbers_are_typed(text, value):
         ("g: 2²3", "must be a number"),
         ("g: sin²(1)", "must be a number"),
         ("g: neumann", "must be a number"),
+        ("rtol: hard", "must be a number"),
+        ("walls:\n- 0,5\n- 1, 0", r"walls\[0\] = 0,5 is unclear: write a point as \[0, 1\]"),
+        ("walls:\n- [0, 0]\n- 1 2", r"walls\[1\] = 1 2 is unclear"),
         ("robin: nuemann", "'dirichlet', 'hard', 'neumann'"),
         ("robin: 1,5", "decimal comma"),
         ("robin: 1,000,000", "decimal comma"),
@@ -182,3 +185,18 @@ def test_a_notebook_reads_text_and_leaves_objects_alone():
     assert from_text("walls", [[0, "1/2"]], "list") == [[0, 0.5]]
     assert from_text("c", "none", "float", optional=True) is None
     assert from_text("walls", array := np.eye(2), "list") is array
+
+
+def test_a_point_needs_no_brackets_on_a_line_of_its_own(tmp_path):
+    text = "walls:\n- 0, 0\n- 2, 0\n- 1/2, -sqrt(4)\nbarriers:\n- start: 0, 0\n  end: 1, -1\n  c: 3"
+    found = load(tmp_path, text)
+    assert found["walls"] == [[0, 0], [2, 0], [0.5, -2]]
+    assert found["barriers"] == [{"start": [0, 0], "end": [1, -1], "c": 3}]
+
+
+def test_every_coupling_may_be_hard(tmp_path):
+    barriers = "[{start: [0, 0], end: [1, 1], c: hard}, [[0, 0], [1, 1], Dirichlet]]"
+    found = load(tmp_path, f"c: hard\ng: HARD\nbarriers: {barriers}")
+    first, second = found["barriers"]
+    assert found["c"] == found["g"] == first["c"] == second[2] == math.inf
+    assert from_text("c", "hard", "float") == math.inf

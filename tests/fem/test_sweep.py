@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from support import BARE_BOX, SQUARE, pinwheel, relative
@@ -142,3 +144,20 @@ def test_a_relative_sweep_needs_something_to_scale_and_a_ground_state():
 def test_bad_requests(model, couplings, cause):
     with pytest.raises((ValueError, TypeError), match=cause):
         kb.coupling_sweep(model, couplings, 5)
+
+
+def test_a_copy_of_two_particles_still_warns_that_c_is_not_g(tmp_path):
+    atoms = kb.two_particles(6, 40, g=1)
+    kb.fem_spectrum(atoms, 1, 1e-3).save(tmp_path / "atoms.npz")
+    loaded = kb.load(tmp_path / "atoms.npz").model
+    for copy in (atoms.with_coupling(2), replace(atoms, robin=0), loaded):
+        with pytest.warns(UserWarning, match="c = 3.23029 g"):
+            kb.coupling_sweep(copy, [2], 1, 1e-3)
+    assert loaded == atoms == kb.Model(atoms.walls, atoms.barriers)
+
+
+def test_the_warnings_of_a_sweep_point_at_its_caller():
+    with pytest.warns(UserWarning, match="short of a wall") as caught:
+        model = kb.Model([(0, 0), (1, 0), (1, 1), (0, 1)], [((0.3, 0), (0.4, 0.9999), 1)])
+        kb.coupling_sweep(model.with_coupling(2), [1], 1, 0.1)
+    assert len(caught) > 2 and {warning.filename for warning in caught} == {__file__}

@@ -180,3 +180,9 @@ def test_the_advice_on_a_crack_works():
     half = kb.Model([(0, 0), (0.5, 0), (0.5, 0.5), (0.5, 1), (0, 1)], robin=[0, 0, "hard", 0, 0])
     notched = kb.fem_spectrum(cracked(0.5e-6), 2, rtol=1e-7).energies[1:]
     assert relative(notched, kb.fem_spectrum(half, 1, rtol=1e-7).energies) < 1e-6
+
+
+def test_a_barrier_may_be_called_hard_but_not_neumann():
+    assert kb.lqzc("hard") == kb.lqzc(1).with_coupling(" Dirichlet") == kb.lqzc(np.inf)
+    with pytest.raises(TypeError, match="c must be a real number"):
+        kb.lqzc("neumann")

@@ -8,6 +8,7 @@ in their API references.
 
 import importlib
 import json
+import pickle
 import shutil
 from operator import attrgetter
 from pathlib import Path
@@ -59,11 +60,11 @@ def test_a_sweep_folder_is_reused_whole(tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: f"{path.parent.name}-{path.stem}")
-def test_an_exported_notebook_runs(path):
+def test_an_exported_notebook_runs(path, tmp_path):
     cells = path.read_text(encoding="utf-8").split("\n# %%\n")
     cells[0] += "".join(f"\n{name} = {value}" for name, value in SMALL.get(path.stem, {}).items())
     notebook = nbformat.v4.new_notebook(cells=[*map(nbformat.v4.new_code_cell, cells)])
-    NotebookClient(notebook, **client_options("live")).execute()
+    NotebookClient(notebook, **client_options("live")).execute(cwd=tmp_path)
     assert recorded_in(notebook) or path.stem == "recipes"  # which has no results
     assert warnings_in(notebook) == []
 
@@ -82,3 +83,14 @@ def test_an_old_name_gives_the_same_module_and_not_a_copy():
     assert old is new and old.__spec__.name == "kybe_lib.edition.claims.report"
     with pytest.raises(ModuleNotFoundError, match="claims.nothing"):
         importlib.import_module("kybe_lib.claims.nothing")
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["fem.plan.domain.Domain", "fem.elements.space.Space", "fem.elements.mesh.Mesh",
+     "fem.elements.modes.Modes", "fem.solver.levels.Levels", "geometry.graph.Graph",
+     "solvability.system.RuleSystem"],
+)  # fmt: skip
+def test_a_class_that_the_pickles_of_the_second_release_name_is_found(name):
+    module, _, attribute = name.rpartition(".")
+    assert pickle.loads(f"ckybe_lib.{module}\n{attribute}\n.".encode()).__name__ == attribute

@@ -15,7 +15,6 @@ from kybe_lib.edition.parameters import lookup, resolve
 def chosen_parameters(options: argparse.Namespace) -> dict[str, Any]:
     """The defaults, overridden by the files, overridden by the command line."""
     given: dict[str, Any] = {}
-    swept = dict(getattr(options, "grid", []))
     for path in options.file:
         for name, value in read_file(path).items():
             parameter = lookup(options.chapter, name)
@@ -24,16 +23,22 @@ def chosen_parameters(options: argparse.Namespace) -> dict[str, Any]:
             elif parameter.typed(value) != parameter.default:
                 # Text is an address, and a cluster can run code on whoever connects to it.
                 arguments.warn(f"{name} in {path} is ignored; give it with -p.")
-    parameters = resolve(options.chapter, given | dict(options.parameter))
-    if options.chapter == billiard.CHAPTER and not swept.keys() & {"walls", "mass_ratio"}:
+    return resolve(options.chapter, given | dict(options.parameter))
+
+
+def warn_of_nulls(options: argparse.Namespace, points: list[dict[str, Any]]) -> None:
+    """Point out a null that was typed, and for which the chapter puts in a value of its own."""
+    if options.chapter == billiard.CHAPTER:
         typed = [name for path in options.file for name in typed_by_hand(path)]
-        billiard.warn_if_nothing_is_left([*typed, *dict(options.parameter)], parameters)
-    return parameters
+        typed += [name for name, _ in [*options.parameter, *getattr(options, "grid", [])]]
+        for point in points:
+            billiard.warn_if_nothing_is_left(typed, point)
 
 
 def command(options: argparse.Namespace) -> int:
     """Check everything that can be checked before a kernel starts, then run."""
     parameters = chosen_parameters(options)
+    warn_of_nulls(options, [parameters])
     options.out.mkdir(parents=True, exist_ok=True)
     from kybe_lib.edition._runs.execute import execute, warnings_in  # papermill is slow to import
 

@@ -14,7 +14,7 @@ import numpy as np
 from tqdm import tqdm
 
 from kybe_lib._common import arguments
-from kybe_lib.edition._cli.run import chosen_parameters
+from kybe_lib.edition._cli.run import chosen_parameters, warn_of_nulls
 from kybe_lib.edition._runs.arithmetic import as_number
 from kybe_lib.edition._runs.chapters import chapter_source
 from kybe_lib.edition._runs.collect import idle_axes, write_summary
@@ -40,6 +40,7 @@ def command(options: argparse.Namespace) -> int:
     if options.jobs is not None:
         arguments.integer("--jobs", options.jobs, 1, MAX_JOBS)
     grid = [fixed | dict(zip(axes, row, strict=True)) for row in itertools.product(*axes.values())]
+    warn_of_nulls(options, grid)
     points = folders(out, chapter, grid)
     out.mkdir(parents=True, exist_ok=True)
 

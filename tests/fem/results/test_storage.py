@@ -172,12 +172,13 @@ def test_a_bad_path_is_named(path):
         spectrum.save(None)
 
 
-def test_a_name_that_promises_a_table_is_refused_but_an_old_file_of_that_name_opens(tmp_path):
+@pytest.mark.filterwarnings("error")
+def test_a_name_that_promises_a_table_gets_a_warning_and_still_works(tmp_path):
     spectrum = kb.load(FORMAT_1)
     for name in ("e.csv", "E.CSV", "e.txt", "e.json", "e.xlsx"):
-        with pytest.raises(ValueError, match=r"\.npz.*columns\)\.to_csv"):
+        with pytest.warns(UserWarning, match=r"\.npz.*columns\)\.to_csv"):
             spectrum.save(tmp_path / name)
-    assert not list(tmp_path.iterdir())
+        assert_same_levels(kb.load(tmp_path / name), spectrum)
     for name in ("e", "e.dat", "e.zip", "c=0.5", "e.csv.npz"):
         spectrum.save(tmp_path / name)
-        assert_same_levels(kb.load((tmp_path / name).replace(tmp_path / "e.csv")), spectrum)
+        assert_same_levels(kb.load(tmp_path / name), spectrum)
