@@ -12,6 +12,7 @@ from kybe_lib.edition._runs import chapters
 from kybe_lib.edition.parameters import declared
 
 CONFIG = """\
+only_build_toc_files: true
 execute: {timeout: 60, stderr_output: error}
 latex: {use_jupyterbook_latex: false}
 sphinx:
