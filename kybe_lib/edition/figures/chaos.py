@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from kybe_lib.edition.calculations.crossings import CLOSED, Approaches
 from kybe_lib.edition.figures import style
 from kybe_lib.geometry.model import Model
 from kybe_lib.plots import canvas
@@ -124,6 +125,29 @@ def crossing(couplings: np.ndarray, pairs: Mapping[float, np.ndarray], detuning:
     right.plot(3 + np.array(list(gaps)), least, "o-", color=style.GREY)
     right.plot(3 + detuning, gaps[detuning].min(), "o", color=style.RED, ms=8)
     right.set(xlabel="mass ratio", ylabel="least gap")
+    return figure
+
+
+def many_crossings(families: Mapping[str, Approaches]) -> Figure:
+    """Levels against the coupling, above the least gap of each approach. One column a family."""
+    layout = {"sharex": True, "sharey": "row", "height_ratios": [2.2, 1], "squeeze": False}
+    figure, axes = style.panels(2, len(families), height=5.6, **layout)
+    for (top, bottom), (name, family) in zip(axes.T, families.items(), strict=True):
+        top.plot(family.couplings, family.levels, color=style.BLUE, lw=0.8)
+        relative = np.maximum(family.gaps / family.energies, 1e-11)
+        for chosen, look in [
+            (family.crossed, {"color": style.RED, "label": "crossing"}),
+            (~family.crossed, {"color": style.GREY, "mfc": "none", "label": "avoided crossing"}),
+        ]:
+            top.plot(family.at[chosen], family.energies[chosen], "o", **look)
+            bottom.plot(family.at[chosen], relative[chosen], "o", **look)
+        top.set_title(f"mass ratio {family.ratio:.6g}, {name}")
+        bottom.axhline(CLOSED, color=style.GREY, ls=":", lw=1)
+        bottom.set(xscale="log", yscale="log", xlabel="coupling c", ylim=(3e-12, 1))
+        bottom.xaxis.set_major_formatter("{x:g}")
+    axes[0, 0].set_ylabel("E")
+    axes[1, 0].set_ylabel("least gap / E")
+    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
     return figure
 
 

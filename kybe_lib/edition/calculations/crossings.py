@@ -1,0 +1,105 @@
+"""Where two levels of one sector meet, in the box of two particles, by finite elements alone.
+
+Near a meeting the levels are those of a 2 × 2 matrix whose entries are linear in the parameters.
+The gap has a kink there, but its square is a smooth quadratic, and both searches fit that.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kybe_lib.fem.spectrum import fem_spectrum
+from kybe_lib.fem.sweep import coupling_sweep
+from kybe_lib.geometry.catalogue import diagonal_box
+from kybe_lib.geometry.model import Model
+
+RTOL = 1e-8
+CLOSED = 100 * RTOL  # a smaller gap, relative to the energy, counts as a crossing
+
+
+@dataclass(frozen=True)
+class Tip:
+    """The mass ratio and coupling at which two levels meet, their energy, and what gap is left."""
+
+    ratio: float
+    coupling: float
+    energy: float
+    gap: float
+
+
+@dataclass(frozen=True, eq=False)
+class Approaches:
+    """Levels against the coupling, and every local minimum of the gap between two neighbours.
+
+    ``levels[i]`` belongs to ``couplings[i]``. The other arrays have one entry for each minimum:
+    its coupling, the pair's mean energy, and their gap.
+    """
+
+    ratio: float
+    couplings: np.ndarray
+    levels: np.ndarray
+    at: np.ndarray
+    energies: np.ndarray
+    gaps: np.ndarray
+
+    @property
+    def crossed(self) -> np.ndarray:
+        """Which of the minima are crossings."""
+        return self.gaps < CLOSED * self.energies
+
+
+def cone_tip(ratio: float, coupling: float, level: int, sector: int) -> Tip:
+    """The crossing of `level` and the next, searched from a guess of its ratio and coupling."""
+
+    def pair(logarithms: np.ndarray) -> np.ndarray:
+        return fem_spectrum(_box(*np.exp(logarithms)), level + 2, RTOL, sector).energies[level:]
+
+    stencil = np.array([(0, 0), (1, 0), (-1, 0), (0, 1), (0, -1), (1, 1)])
+    x, y = stencil.T
+    powers = np.column_stack([x**0, x, y, x * x / 2, x * y, y * y / 2])
+    point, step = np.log([ratio, coupling]), 1e-3
+    for _ in range(12):
+        pairs = np.array([pair(point + step * offset) for offset in stencil])
+        gaps, energy = pairs[:, 1] - pairs[:, 0], pairs[0].mean()
+        if gaps[0] < RTOL * abs(energy) / 10:
+            return Tip(np.exp(point[0]), np.exp(point[1]), energy, gaps[0])
+        _, dx, dy, dxx, dxy, dyy = np.linalg.solve(powers, gaps**2)
+        move = -step * np.linalg.solve([[dxx, dxy], [dxy, dyy]], [dx, dy])
+        length = np.linalg.norm(move)
+        point, step = point + move * min(1, 0.2 / length), np.clip(length / 30, 1e-6, 1e-3)
+    raise ArithmeticError(
+        f"levels {level} and {level + 1} do not meet near the ratio {ratio:g} and c = "
+        f"{coupling:g}; give a better guess."
+    )
+
+
+def approaches(ratio: float, couplings: np.ndarray, n_levels: int, sector: int) -> Approaches:
+    """How close neighbouring levels come, between positive couplings in geometric progression."""
+
+    def levels_at(values: np.ndarray) -> np.ndarray:
+        sweep = coupling_sweep(_box(ratio, 1), values.ravel(), n_levels, RTOL, sector=sector)
+        return sweep.energies.reshape(*values.shape, n_levels)
+
+    levels = levels_at(couplings)
+    gaps = np.diff(levels)
+    before, lower = np.nonzero((gaps[1:-1] < gaps[:-2]) & (gaps[1:-1] <= gaps[2:]))
+    if not len(lower):
+        return Approaches(ratio, couplings, levels, *np.empty((3, 0)))
+    three, each = np.arange(3)[:, None], np.arange(len(lower))
+    at, step = couplings[before + 1], np.log(couplings[1] / couplings[0])
+    least = gaps[before + three, lower]
+    for _ in range(2):
+        at, step = at * np.exp(step * _vertex(*least**2)), 1e-4
+        near = levels_at(at * np.exp(step * (three - 1)))
+        least = np.diff(near)[:, each, lower]
+    energies = near[1, each, lower] + least[1] / 2
+    return Approaches(ratio, couplings, levels, at, energies, least[1])
+
+
+def _box(ratio: float, coupling: float) -> Model:
+    return diagonal_box(ratio**-0.25, ratio**0.25, coupling)
+
+
+def _vertex(left: np.ndarray, middle: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """Where the parabola through the values at -1, 0 and 1 turns."""
+    return (left - right) / (2 * (left - 2 * middle + right))
