@@ -1,18 +1,26 @@
 """The functions that the chapter on the crystal defines, against other methods."""
 
 import ast
+import json
+import os
+import subprocess
+import sys
 from functools import cache
 from itertools import pairwise, product
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import shapely
+from scipy.optimize import brentq
 from support import REFERENCE
 
 import kybe_lib as kb
 from kybe_lib.edition._runs.chapters import chapter_source
 from kybe_lib.edition._runs.export import as_notebook
+from kybe_lib.edition._runs.kernels import kernel_environment
+from kybe_lib.edition.parameters import resolve
 
 D = np.sqrt(3) / 2
 GAMMA, M, K, GENERIC = np.array([(0, 0), (0, np.pi / D), (4 * np.pi / 3, 0), (1.1, 0.7)])
@@ -284,3 +292,87 @@ def test_a_loop_on_which_bands_touch_is_refused(chapter):
     ]:
         with pytest.raises(ValueError, match="may touch"):
             chapter.berry_phase(loop, 5, band=band)
+
+
+def test_the_bands_overlap_only_below_the_threshold(chapter):
+    """Finite elements find it too: two levels of the rectangle between mirrors cross there."""
+    threshold = brentq(chapter.dip, 1, 5)
+    walls = [(0, 0), (3 / 2, 0), (3 / 2, D), (0, D)]
+    cell = with_barriers(walls, [threshold / 2, 0, threshold / 2, 0], threshold, 0)
+    assert np.diff(kb.fem_spectrum(cell, 4, 1e-10).energies)[-1] < 1e-7
+    wedge = [
+        (i * K + j * K[0] * D * np.array([D, 1 / 2])) / 6 for i, j in np.ndindex(7, 7) if i + j < 7
+    ]
+    for c, is_metal in (
+        (0.1, True),
+        (0.99 * threshold, True),
+        (1.01 * threshold, False),
+        (99, False),
+    ):
+        lower, upper = np.transpose([chapter.exact_levels(p, c, 2)[0] for p in wedge])
+        assert (upper.min() < lower.max() - 1e-9) == is_metal
+
+
+@pytest.mark.parametrize("c", [-0.5, -5, -25])
+def test_with_attraction_the_cone_is_above_the_lowest_band(chapter, c):
+    first, second, third = np.diff(chapter.plane_wave_levels(K, c, 0, 4, rings=8)[0])
+    assert second < 0.01 * min(first, third)
+
+
+CRYSTALS = [(1, 0), (2, 0), (20, 1), (0.2, 0), (60, 0), (2, 0.1), (-5, 0), (0, 0), ("inf", 0)]
+
+
+@pytest.fixture(scope="module")
+def recorded():
+    """What the whole chapter records, by coupling and shift."""
+    done = subprocess.run(
+        [sys.executable, Path(__file__).with_name("variants.py"), "topology"],
+        input=json.dumps([resolve("topology", {"c": c, "shift": s}) for c, s in CRYSTALS]),
+        env=os.environ | kernel_environment("batch"),
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    return dict(zip(CRYSTALS, json.loads(done.stdout), strict=True))
+
+
+@pytest.mark.slow
+@pytest.mark.xdist_group("topology-records")
+@pytest.mark.parametrize("c, shift", CRYSTALS[:5])
+def test_a_run_records_the_cone_of_its_own_coupling(chapter, recorded, c, shift):
+    found = recorded[c, shift]
+    # K and K′ have two states each, and no lower level of the rectangles is fourfold.
+    _, levels = by_mirrors(c, 0, 3 / 2, 6, 1e-10)
+    level = levels[np.flatnonzero(levels[3:] - levels[:-3] < 1e-7)[0]]
+    for energy, error in found["dirac_level"].values():
+        assert abs(energy - level) < error + 1e-8
+    # Hellmann and Feynman: the slopes are the eigenvalues of 2k among the two degenerate states.
+    pair = np.linalg.eigh(chapter.hamiltonian(K, c, rings=12))[1][:, :2]
+    kx = (K + chapter.reciprocal(12))[:, :1]
+    v = np.linalg.eigvalsh(pair.conj().T @ (2 * kx * pair))[1]
+    assert found["dirac_velocity"] == pytest.approx(v, rel=0.01)
+    assert found["berry_phases"] == pytest.approx([np.pi, np.pi, np.pi, 0], abs=1e-9)
+    Delta = chapter.gap(K, c, 0.02) / 2
+    size = np.pi * (1 - Delta / np.hypot(Delta, 0.8 * v))
+    expected = np.array([[-0.02, size, -size], [0.02, -size, size]])
+    assert found["valley_phases"] == pytest.approx(expected, rel=0.1)
+    assert found["commutators"][2] == pytest.approx(chapter.commutator(c, 0.1))
+    assert found["story_coupling"] == (c if 1 <= c <= 20 else None)
+
+
+@pytest.mark.slow
+@pytest.mark.xdist_group("topology-records")
+def test_a_run_records_null_for_what_its_crystal_lacks(recorded):
+    cone, phases = {"dirac_level", "dirac_velocity"}, {"berry_phases", "valley_phases"}
+    for crystal, lacking in {
+        (2, 0): set(),
+        (2, 0.1): cone,
+        (-5, 0): cone | {"story_coupling"},
+        (0, 0): cone | phases | {"story_coupling"},
+        ("inf", 0): cone | phases | {"story_coupling", "commutators"},
+    }.items():
+        assert {key for key, value in recorded[crystal].items() if value is None} == lacking
+    assert recorded[-5, 0]["berry_phases"] == pytest.approx([0] * 4, abs=1e-9)
+    shifted = recorded[2, 0.1]
+    assert 1 < shifted["berry_phases"][0] < 3
+    assert shifted["commutators"][0] == pytest.approx(recorded[2, 0]["commutators"][2])

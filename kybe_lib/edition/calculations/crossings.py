@@ -88,12 +88,16 @@ def approaches(ratio: float, couplings: np.ndarray, n_levels: int, sector: int) 
     three, each = np.arange(3)[:, None], np.arange(len(lower))
     at, step = couplings[before + 1], np.log(couplings[1] / couplings[0])
     least = gaps[before + three, lower]
-    for _ in range(2):
+    for _ in range(8):
         at, step = at * np.exp(step * _vertex(*least**2)), 1e-4
         near = levels_at(at * np.exp(step * (three - 1)))
         least = np.diff(near)[:, each, lower]
-    energies = near[1, each, lower] + least[1] / 2
-    return Approaches(ratio, couplings, levels, at, energies, least[1])
+        energies = near[1, each, lower] + least[1] / 2
+        closed = least[1] < CLOSED * energies / 10
+        flat = np.ptp(least, axis=0) < least[1] / 1e4
+        if (closed | flat | (abs(_vertex(*least**2)) < 1e-3)).all():
+            return Approaches(ratio, couplings, levels, at, energies, least[1])
+    raise ArithmeticError("the least gaps do not settle; give more couplings.")
 
 
 def _box(ratio: float, coupling: float) -> Model:

@@ -137,7 +137,7 @@ def many_crossings(families: Mapping[str, Approaches]) -> Figure:
         relative = np.maximum(family.gaps / family.energies, 1e-11)
         for chosen, look in [
             (family.crossed, {"color": style.RED, "label": "crossing"}),
-            (~family.crossed, {"color": style.GREY, "mfc": "none", "label": "avoided crossing"}),
+            (~family.crossed, {"color": style.GREY, "mfc": "none", "label": "no crossing"}),
         ]:
             top.plot(family.at[chosen], family.energies[chosen], "o", **look)
             bottom.plot(family.at[chosen], relative[chosen], "o", **look)

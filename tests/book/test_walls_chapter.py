@@ -1,0 +1,59 @@
+"""What the chapter on walls says of unequal walls, and which wall its results belong to."""
+
+import ast
+
+import numpy as np
+import pytest
+
+import kybe_lib as kb
+from kybe_lib.edition._runs.chapters import chapter_source
+from kybe_lib.edition._runs.execute import execute
+from kybe_lib.edition._runs.export import as_notebook
+from kybe_lib.edition.parameters import resolve
+
+
+@pytest.fixture(scope="module")
+def agreeing_energies():
+    """The chapter's own function."""
+    cells = as_notebook(chapter_source("walls")).cells
+    (code,) = (cell.source for cell in cells if "def agreeing_energies" in cell.source)
+    names = {"np": np}
+    exec(ast.unparse(ast.parse(code).body[0]), names)
+    return names["agreeing_energies"]
+
+
+@pytest.mark.parametrize("m", [3, 5, 7, 9])
+@pytest.mark.parametrize("a, b", [(1, 2), (0, 3), (-1.5, 0.4)])
+def test_the_two_routes_agree_at_these_energies_and_no_others(agreeing_energies, m, a, b):
+    """Cleared of its denominators, the difference of the routes is a polynomial in k₀."""
+    routes = []
+    for first, second in (a, b), (b, a):
+        route = np.polynomial.Polynomial([1])
+        for bounce, q in enumerate(np.sin(0.2 + np.pi * np.arange(m) / m)):
+            here, there = (second, first) if bounce % 2 else (first, second)
+            route *= np.polynomial.Polynomial([-1j * here, q])
+            route *= np.polynomial.Polynomial([1j * there, q])
+        routes.append(route)
+    difference = (routes[0] - routes[1]).coef
+    assert abs(difference[:m]).max() < 1e-12 * abs(difference).max()  # a factor k₀ to the power m
+    energies = np.polynomial.Polynomial(difference[m::2]).roots()
+    assert np.sort(energies) == pytest.approx(np.sort(agreeing_energies(m, a, b)), rel=1e-7)
+
+
+def test_both_energies_are_bound_states_of_an_attractive_corner(agreeing_energies):
+    """The far side of the triangle is hard, and too far away to matter."""
+    walls = [(0, 0), (6, 0), (6 * np.cos(np.pi / 5), 6 * np.sin(np.pi / 5))]
+    corner = kb.fem_spectrum(kb.Model(walls, robin=[-5, np.inf, -5.2]), 2, 1e-7)
+    assert corner.energies == pytest.approx(np.sort(agreeing_energies(5, -5, -5.2)), rel=1e-6)
+
+
+@pytest.mark.slow
+def test_gaudins_levels_are_recorded_only_beside_their_own_wall():
+    matched, hard = (
+        execute(
+            "walls", chapter_source("walls"), resolve("walls", {"c": 3, "robin": robin})
+        ).results
+        for robin in (1.5, "dirichlet")
+    )
+    assert matched["gaudin_energies"]["sector_1"][0] == pytest.approx(matched["energies"][0])
+    assert hard["gaudin_energies"] is None
