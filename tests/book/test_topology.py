@@ -176,6 +176,11 @@ def test_contours_of_the_transfer_matrices_have_their_energy_and_reach_the_cone(
             assert abs(chapter.exact_levels([z.real, z.imag], c, 2)[0] - E).min() < 1e-6
 
 
+def test_a_small_ring_is_found_beside_the_dip_of_the_band_at_m(chapter):
+    E = chapter.exact_levels(K + [0, 0.235], 4.1, 2)[0][1]
+    assert abs(chapter.contour(E, 4.1) - complex(*K + [0, 0.235])).min() < 0.05
+
+
 def test_the_transfer_matrices_commute_only_in_the_solvable_crystal(chapter):
     assert max(chapter.commutator(c, s) for c in (-7, 0.1, 12) for s in (0, 1, -2)) < 1e-11
     assert chapter.commutator(5, 0.01) > 1e-3

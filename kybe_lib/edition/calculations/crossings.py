@@ -65,7 +65,7 @@ def cone_tip(ratio: float, coupling: float, level: int, sector: int) -> Tip:
             return Tip(np.exp(point[0]), np.exp(point[1]), energy, gaps[0])
         _, dx, dy, dxx, dxy, dyy = np.linalg.solve(powers, gaps**2)
         move = -step * np.linalg.solve([[dxx, dxy], [dxy, dyy]], [dx, dy])
-        length = np.linalg.norm(move)
+        length = float(np.linalg.norm(move))
         point, step = point + move * min(1, 0.2 / length), np.clip(length / 30, 1e-6, 1e-3)
     raise ArithmeticError(
         f"levels {level} and {level + 1} do not meet near the ratio {ratio:g} and c = "

@@ -130,8 +130,9 @@ def crossing(couplings: np.ndarray, pairs: Mapping[float, np.ndarray], detuning:
 
 def many_crossings(families: Mapping[str, Approaches]) -> Figure:
     """Levels against the coupling, above the least gap of each approach. One column a family."""
-    layout = {"sharex": True, "sharey": "row", "height_ratios": [2.2, 1], "squeeze": False}
-    figure, axes = style.panels(2, len(families), height=5.6, **layout)
+    figure, axes = style.panels(
+        2, len(families), 5.6, sharex=True, sharey="row", height_ratios=[2.2, 1], squeeze=False
+    )
     for (top, bottom), (name, family) in zip(axes.T, families.items(), strict=True):
         top.plot(family.couplings, family.levels, color=style.BLUE, lw=0.8)
         relative = np.maximum(family.gaps / family.energies, 1e-11)
@@ -143,7 +144,7 @@ def many_crossings(families: Mapping[str, Approaches]) -> Figure:
             bottom.plot(family.at[chosen], relative[chosen], "o", **look)
         top.set_title(f"mass ratio {family.ratio:.6g}, {name}")
         bottom.axhline(CLOSED, color=style.GREY, ls=":", lw=1)
-        bottom.set(xscale="log", yscale="log", xlabel="coupling c", ylim=(3e-12, 1))
+        bottom.set(xscale="log", yscale="log", xlabel="coupling c", ylim=(3e-12, 5))
         bottom.xaxis.set_major_formatter("{x:g}")
     axes[0, 0].set_ylabel("E")
     axes[1, 0].set_ylabel("least gap / E")
