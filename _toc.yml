@@ -25,6 +25,7 @@ parts:
       - file: book/guide/running
       - file: book/guide/recipes
       - file: book/guide/parameters
+      - file: book/guide/results
       - file: book/guide/limits
       - file: book/guide/performance
       - file: book/guide/upgrading

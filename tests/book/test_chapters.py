@@ -16,11 +16,12 @@ import nbformat
 import numpy as np
 import papermill
 import pytest
+import yaml
 from support import REFERENCE, ROOT, SMALL, SQUARE, relative
 
 from kybe_lib.edition import MODE
 from kybe_lib.edition._cli.lab import write_copies
-from kybe_lib.edition._runs.chapters import chapters
+from kybe_lib.edition._runs.chapters import chapters, examples
 from kybe_lib.edition._runs.execute import recorded_in, warnings_in
 from kybe_lib.edition._runs.export import as_notebook
 from kybe_lib.edition._runs.kernels import kernel_environment
@@ -41,7 +42,7 @@ UNUSUAL = {
     "topology": {"c": -12, "shift": 0.5, "momentum": [0, 0], "n_levels": 40},
     "your-billiard": {"walls": SQUARE, "robin": 0, "g": -4, "c": "inf", "rtol": 1e-3},
 }
-EXAMPLES = sorted(path.name for path in (ROOT / "book" / "examples").iterdir())
+EXAMPLES = list(examples())
 # Text is an address, which says where to compute and must not change a result.
 PARAMETERS = [(c, p.name) for c in chapters() for p in declared(c).values() if p.kind != "str"]
 
@@ -63,11 +64,15 @@ RUNS["your-billiard", "barriers"] = {
 }
 RUNS |= {(name, "hard"): {"c": "inf", "n_levels": 6} for name in ("lqzc", "fem")}
 RUNS["your-billiard", "zero"] = {"walls": SQUARE, "robin": 0, "n_levels": 1}
+# A file as papermill itself reads it. One also goes through papermill, below.
+RUNS |= {
+    ("your-billiard", name): yaml.safe_load(path.read_bytes()) for name, path in examples().items()
+}
 # Last, the start again: if sharing cells between runs changed a result, it would show here.
 RUNS |= {(name, "again"): SMALL.get(name, {}) for name, _ in PARAMETERS}
 # The words after `papermill CHAPTER.ipynb OUT.ipynb`.
 PLAIN = {(name, None): ["-y", json.dumps(SMALL.get(name, {}))] for name in chapters()}
-PLAIN |= {("your-billiard", file): ["-f", f"examples/{file}"] for file in EXAMPLES}
+PLAIN["your-billiard", "file"] = ["-f", "examples/trapezoid.yaml"]
 PLAIN["your-billiard", "text"] = ["-p", "walls", "[(0, 0), (1, 0), (1/2, sqrt(3)/2)]"]
 PLAIN["your-billiard", "text"] += ["-y", "{rtol: 1e-7, n_levels: 1}"]
 
@@ -82,6 +87,8 @@ def each_run(rows):
 def copies(tmp_path_factory):
     folder = tmp_path_factory.mktemp("notebooks")
     write_copies(folder)
+    short = as_notebook(chapters()["your-billiard"], whole=False)  # one run has the gallery
+    nbformat.write(short, folder / "your-billiard-short.ipynb")
     return folder
 
 
@@ -93,7 +100,9 @@ def executed(copies):
     @functools.cache
     def run(name, key):
         out = copies / f"{name}-{key}.out.ipynb"
-        words = [sys.executable, "-m", "papermill", f"{name}.ipynb", out, *PLAIN[name, key]]
+        notebook = f"{name}-short.ipynb" if key else f"{name}.ipynb"
+        words = [sys.executable, "-m", "papermill", notebook, out, *PLAIN[name, key]]
+        words += ["--no-request-save-on-cell-execute"]
         done = subprocess.run(words, cwd=copies, env=shell, capture_output=True)
         assert done.returncode == 0, done.stderr
         return nbformat.read(out, 4)
@@ -103,7 +112,7 @@ def executed(copies):
 
 @functools.cache
 def variants(chapter):
-    """The results of all the RUNS of a chapter."""
+    """The results and warnings of all the RUNS of a chapter."""
     keys = [key for name, key in RUNS if name == chapter]
     done = subprocess.run(
         [sys.executable, Path(__file__).with_name("variants.py"), chapter],
@@ -119,7 +128,9 @@ def variants(chapter):
 @pytest.fixture
 def results(executed):
     def recorded(name, key=None):
-        return variants(name)[key] if (name, key) in RUNS else recorded_in(executed(name, key))
+        if (name, key) in RUNS:
+            return variants(name)[key]["results"]
+        return recorded_in(executed(name, key))
 
     return recorded
 
@@ -133,10 +144,33 @@ def test_a_chapter_runs_without_a_warning(executed, results, chapter):
         assert "jupyter.widget-view" in nbformat.writes(executed(chapter))
 
 
-@pytest.mark.parametrize("chapter, key", each_run(PARAMETERS))
-def test_a_parameter_changes_the_results(results, chapter, key):
-    assert results(chapter, key) != results(chapter, "walls" if key == "barriers" else None)
+@pytest.mark.parametrize("chapter", each_run(zip(dict(PARAMETERS))))
+def test_skipping_cells_changes_no_result(results, chapter):
     assert results(chapter, "again") == results(chapter)
+
+
+@functools.cache
+def dependences(chapter):
+    """The guide's table: each result's parameters, with False for those that only may move it."""
+    guide = (ROOT / "book" / "guide" / "results.md").read_text(encoding="utf-8")
+    table = re.search(rf"^## `{chapter}`\n(.*?)(?=^## |\Z)", guide, re.S | re.M)[1]
+    found = {}
+    for names, causes in re.findall(r"^\| (`.*?) \| (.*?) \|", table, re.M):
+        listed = {name: not bracket for bracket, name in re.findall(r"(\(?)`(\w+)`", causes)}
+        assert listed or causes == "none"
+        found |= dict.fromkeys(re.findall(r"`(\w+)`", names), listed)
+    return found
+
+
+@pytest.mark.parametrize("chapter, key", each_run(PARAMETERS))
+def test_a_parameter_moves_just_the_results_that_the_guide_says(results, chapter, key):
+    before = results(chapter, "walls" if key == "barriers" else "again")
+    after, listed = results(chapter, key), dependences(chapter)
+    assert before.keys() == after.keys() == listed.keys()
+    moved = {name for name in listed if after[name] != before[name]}
+    must = {name for name in listed if listed[name].get(key)}
+    may = {name for name in listed if key in listed[name]}
+    assert must and must <= moved <= may
 
 
 @pytest.mark.parametrize("chapter, key", each_run([("lqzc", "hard"), ("fem", "hard")]))
@@ -145,8 +179,8 @@ def test_an_infinite_coupling(results, chapter, key):
 
 
 @pytest.mark.parametrize("chapter, key", each_run(("your-billiard", file) for file in EXAMPLES))
-def test_an_example_runs_and_the_chapter_links_it(executed, results, chapter, key):
-    assert results(chapter, key)["energies"] and warnings_in(executed(chapter, key)) == []
+def test_an_example_runs_and_the_chapter_links_it(results, chapter, key):
+    assert results(chapter, key)["energies"] and variants(chapter)[key]["warnings"] == []
     assert f"](examples/{key})" in chapters()[chapter]
 
 
@@ -177,7 +211,9 @@ def test_a_billiard_whose_only_level_is_zero(results):
 
 @pytest.mark.slow
 @pytest.mark.xdist_group("your-billiard")
-def test_what_papermill_passes_as_text_is_read(results):
+def test_what_papermill_passes_as_text_or_from_a_file_is_read(executed, results):
+    assert results("your-billiard", "file") == results("your-billiard", "trapezoid.yaml")
+    assert warnings_in(executed("your-billiard", "file")) == []
     assert relative(results("your-billiard", "text")["energies"], [16 * np.pi**2 / 3]) < 1e-7
 
 

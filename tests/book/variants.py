@@ -14,6 +14,7 @@ from IPython.utils.capture import capture_output
 from kybe_lib.edition import RESULTS_KEY
 from kybe_lib.edition._runs.chapters import chapter_source
 from kybe_lib.edition._runs.dataflow import Names
+from kybe_lib.edition._runs.execute import WARNING
 from kybe_lib.edition._runs.export import as_notebook
 
 
@@ -30,7 +31,7 @@ def causes_of(code, rests_on):
 
 
 def run_cell(shell, code, names):
-    """The variables that a cell binds, and the results that it records. Its figures are drawn."""
+    """The values that a cell binds, and the results that it records. Its figures are drawn."""
     with capture_output() as shown:
         outcome = shell.run_cell(code)
     outcome.raise_error()
@@ -38,23 +39,25 @@ def run_cell(shell, code, names):
     recorded = {}
     for output in shown.outputs:
         recorded |= output.metadata.get(RESULTS_KEY, {})
-    return {n: shell.user_ns[n] for n in names if n in shell.user_ns}, recorded
+    bound = {name: shell.user_ns[name] for name in names if name in shell.user_ns}
+    return bound, recorded, WARNING.findall(shown.stderr)
 
 
 def run(shell, cells, parameters, done):
-    """What the chapter records. `done` holds the cells' outcomes from earlier runs."""
+    """The results and warnings of one run. `done` holds the outcomes of cells in earlier ones."""
     shell.user_ns.update(parameters)
     rests_on = {name: {name} for name in parameters}
-    results = {}
+    results, warnings = {}, []
     for code in cells:
         causes, names = causes_of(code, rests_on)
         key = code, json.dumps({name: parameters[name] for name in sorted(causes)})
         if key not in done:
             done[key] = run_cell(shell, code, names)
-        bound, recorded = done[key]
+        bound, recorded, warned = done[key]
         shell.user_ns.update(bound)
         results |= recorded
-    return results
+        warnings += warned
+    return {"results": results, "warnings": warnings}
 
 
 if __name__ == "__main__":

@@ -13,9 +13,9 @@ import shutil
 from operator import attrgetter
 from pathlib import Path
 
-import nbformat
 import pytest
 from nbclient import NotebookClient
+from nbformat.v4 import new_code_cell, new_notebook
 from support import SMALL, kybe, relative
 
 from kybe_lib.edition._runs.execute import recorded_in, warnings_in
@@ -25,7 +25,7 @@ from kybe_lib.edition._runs.results import plain
 from kybe_lib.edition.parameters import resolve
 
 SAMPLES = Path(__file__).with_name("samples")
-NOTEBOOKS = sorted(SAMPLES.glob("notebooks/*/*"))
+NOTEBOOKS = sorted(SAMPLES.glob("notebooks/*/*"), key=lambda path: (path.stem, path))
 RESULTS = json.loads((SAMPLES / "results.json").read_text(encoding="utf-8"))
 
 
@@ -58,13 +58,52 @@ def test_a_sweep_folder_is_reused_whole(tmp_path):
     assert "kybe-lib 0.1.0" in done.stderr and table.read_text(encoding="utf-8") == before
 
 
+# The releases' notebooks repeat each other's solves, so the kernel makes each of those once.
+REMEMBER = """
+import functools
+import kybe_lib as kb
+
+def remembering(solve):
+    remembered = functools.cache(solve)
+
+    def call(*arguments, **options):
+        try:
+            hash((arguments, *options.values()))
+        except TypeError:
+            return solve(*arguments, **options)
+        return remembered(*arguments, **options)
+
+    return call
+
+for name in ("fem_spectrum", "fem_window", "bethe_fit", "find_sections"):
+    setattr(kb, name, remembering(getattr(kb, name)))
+"""
+
+
+@pytest.fixture(scope="module")
+def run_cells(tmp_path_factory):
+    """Run code in one kernel, which forgets all names between notebooks. Return the notebook."""
+    client = NotebookClient(new_notebook(), **client_options("live"))
+    client.resources = {"metadata": {"path": str(tmp_path_factory.mktemp("reader"))}}
+
+    def run(*cells):
+        client.nb = new_notebook(cells=[*map(new_code_cell, ["%reset -f", *cells])])
+        client.reset_execution_trackers()
+        for index, cell in enumerate(client.nb.cells):
+            client.execute_cell(cell, index)
+        return client.nb
+
+    with client.setup_kernel():
+        run(REMEMBER)
+        yield run
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: f"{path.parent.name}-{path.stem}")
-def test_an_exported_notebook_runs(path, tmp_path):
+def test_an_exported_notebook_runs(path, run_cells):
     cells = path.read_text(encoding="utf-8").split("\n# %%\n")
     cells[0] += "".join(f"\n{name} = {value}" for name, value in SMALL.get(path.stem, {}).items())
-    notebook = nbformat.v4.new_notebook(cells=[*map(nbformat.v4.new_code_cell, cells)])
-    NotebookClient(notebook, **client_options("live")).execute(cwd=tmp_path)
+    notebook = run_cells(*cells)
     assert recorded_in(notebook) or path.stem == "recipes"  # which has no results
     assert warnings_in(notebook) == []
 
