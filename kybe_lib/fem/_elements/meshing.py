@@ -37,8 +37,10 @@ def generate_mesh(domain: Domain, longest: float, resolution: Resolution | None 
     require_size(cells * order**2, max(cells * order, domain.region.length / longest))
     twins = _twins(domain, domain.sides, domain.graph.ends)
     room = _room(domain.graph, twins, longest)
-    finest = _finest(domain.graph)
-    radii = _ring_radii(domain.graph, twins, room, finest, resolution) if resolution else {}
+    radii = {}
+    if resolution:
+        finest = _finest(domain.graph)
+        radii = _ring_radii(domain.graph, twins, room, finest, resolution)
     points, segments, parents = _divide_edges(domain.graph, twins, longest, radii, room)
     points = np.concatenate([points, _ring_points(domain, radii), _lattice(domain, longest, radii)])
     for sweep in range(200):
@@ -81,12 +83,17 @@ def _room(graph: Graph, twins: np.ndarray, longest: float) -> np.ndarray:
     return room
 
 
+def _openings(graph: Graph, node: int) -> tuple[np.ndarray, np.ndarray]:
+    """The angle at which each edge leaves a node, and that from it to the next edge."""
+    angles = graph.rays(node)[1]
+    return angles, np.append(angles[1:], angles[0] + 2 * np.pi) - angles
+
+
 def _finest(graph: Graph) -> np.ndarray:
     """For each node, the length below which rounding forbids to halve an edge that ends there."""
     sizes = []
     for node, z in enumerate(_sheared(graph.points)):
-        angles = graph.rays(node)[1]
-        gaps = np.diff(angles, append=angles[0] + 2 * np.pi)
+        angles, gaps = _openings(graph, node)
         # Between two close edges, only the rounding across them matters.
         across = abs(z.real * np.sin(angles)) + abs(z.imag * np.cos(angles))
         sizes.append(max(*across / gaps, abs(z), 1e-6))  # at the centre, so much serves any rtol
@@ -98,15 +105,17 @@ def _ring_radii(
 ) -> dict[int, np.ndarray]:
     """For each singular node, the radii of as many rings as bring its error within budget."""
     scales = np.append(1, FIRST_RING * RING_RATIO ** np.arange(32))
+    every = np.arange(len(resolution.corners))
+    corners = resolution.corners_at(every)
+    nodes = abs(graph.points[:, None] - corners.point).argmin(axis=0)
+    reach = np.outer(scales, room[nodes])
+    # A ring costs more unknowns than three extra orders do. The milder the corner, the more an
+    # order gains there, and the higher it pays to go. The odd digit avoids a tie at simple angles.
+    affordable = np.maximum(resolution.wave_orders(reach) + 3, 1.001 + 5 * corners.exponent)
+    enough = resolution.apex_orders(every, reach) <= affordable
+    enough |= RING_RATIO * reach < finest[nodes]
     counts = np.zeros(len(room), int)
-    for index, corner in enumerate(resolution.corners):
-        node = int(np.argmin(abs(graph.points - corner.point)))
-        reach = room[node] * scales
-        # A ring costs more unknowns than three extra orders do.
-        affordable = np.maximum(resolution.wave_orders(reach) + 3, 1 + 4 * corner.exponent)
-        enough = resolution.apex_orders(index, reach) <= affordable
-        enough |= RING_RATIO * reach < finest[node]
-        counts[node] = max(counts[node], np.argmax(enough))
+    np.maximum.at(counts, nodes, enough.argmax(axis=0))
     counts[graph.edges[twins]] = counts[graph.edges[twins]].max(axis=0)
     return {node: room[node] * scales[1 : n + 1] for node, n in enumerate(counts) if n}
 
@@ -151,9 +160,10 @@ def _ring_points(domain: Domain, radii: dict[int, np.ndarray]) -> np.ndarray:
     """The points of the rings that lie between the graph's edges."""
     points = [np.empty(0, complex)]
     for node, rings in radii.items():
-        centre, angles = domain.graph.points[node], domain.graph.rays(node)[1]
-        for start, gap in zip(angles, np.diff(angles, append=angles[0] + 2 * np.pi), strict=True):
-            fan = np.exp(1j * np.linspace(start, start + gap, int(gap / WIDEST_FAN) + 2)[1:-1])
+        centre = domain.graph.points[node]
+        for start, gap in zip(*_openings(domain.graph, node), strict=True):
+            n_triangles = int(gap / WIDEST_FAN) + 1
+            fan = np.exp(1j * (start + gap * np.arange(1, n_triangles) / n_triangles))
             probes = centre + rings[0] * fan
             fan = fan[shapely.contains_xy(domain.region, probes.real, probes.imag)]
             points.append(centre + np.outer(rings, fan).ravel())

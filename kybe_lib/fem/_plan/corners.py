@@ -1,8 +1,8 @@
 """Where eigenfunctions are singular, and how strongly."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -10,11 +10,16 @@ import shapely
 from kybe_lib.geometry._graph import Graph
 
 ANGLE_TOLERANCE = 1e-8
+# Of `Corner.difficulty`, fitted so that corners of every kind take a like share of their budget in
+# benchmarks/calibrate.py: the power of the exponent, what a logarithm counts for if it is of first
+# order in the coupling, and the least that any other term does.
+STEEPNESS, LOGARITHM, LEAST = 3, 0.7, 0.25
 
 
-@dataclass(frozen=True)
-class Corner:
+class Corner(NamedTuple):
     """A wedge at a node, in which an eigenfunction has a term r^exponent or r^exponent log r.
+
+    With arrays as its fields it stands for many corners at once.
 
     Attributes
     ----------
@@ -36,19 +41,30 @@ class Corner:
 
     def energy(self, r: np.ndarray, k: float) -> np.ndarray:
         """The singular term's energy within r, over the state's energy within 1/k."""
-        scale = max(k, abs(self.coupling))
-        at_scale = (k / scale) ** (2 * self.hard_exponent) if self.coupling > 0 else 1.0
+        strength = abs(self.coupling)
+        scale = np.maximum(k, strength)
+        at_scale = np.where(self.coupling > 0, k / scale, 1) ** (2 * self.hard_exponent)
         inner = at_scale * np.minimum(scale * r, 1) ** (2 * self.exponent)
         outer = np.minimum(k * r, 1) ** (2 * self.hard_exponent) * (scale * r > 1)
-        return min(1, abs(self.coupling) / k) ** (2 * self.power) * np.maximum(inner, outer)
+        return np.minimum(1, strength / k) ** (2 * self.power) * np.maximum(inner, outer)
+
+    def difficulty(self, r: np.ndarray) -> np.ndarray:
+        """How much of that energy polynomials miss, up to a constant.
+
+        They miss little of a power that is nearly whole, unless a logarithm comes with it.
+        """
+        exponent = np.where(self.coupling * r > 1, self.hard_exponent, self.exponent)
+        least = np.where(self.power == 1, LOGARITHM, LEAST)
+        return np.maximum(np.sin(np.pi * exponent) ** 2, least) / exponent**STEEPNESS
 
 
-def ellipse(point: complex, ends: np.ndarray) -> np.ndarray:
+def ellipse(point: complex | np.ndarray, ends: np.ndarray) -> np.ndarray:
     """For each edge, log ρ of Bernstein's ellipse through the point, with the ends as its foci.
 
     On the edge, polynomials approach a function that is singular at the point as ρ^(-order).
     """
-    stretch = abs(ends - point).sum(axis=1) / abs(ends[:, 1] - ends[:, 0])
+    start, end = ends.T
+    stretch = (abs(start - point) + abs(end - point)) / abs(end - start)
     return np.arccosh(np.maximum(stretch, 1 + 1e-9))
 
 

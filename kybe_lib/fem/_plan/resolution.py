@@ -16,15 +16,12 @@ from kybe_lib.fem._plan.wells import Wells
 from kybe_lib.fem.limits import MAX_ORDER
 
 # Prefactors of the three error laws, fitted on random billiards: benchmarks/calibrate.py.
-WAVE, NEAR_CORNER, AT_CORNER = 0.1, 0.04, 0.135
+WAVE, NEAR_CORNER, AT_CORNER = 0.1, 0.15, 0.65
 CROWD = 14  # in longest edges squared: over a larger area the waves exceed their budget
-# At a corner, an edge below this order gets one to spare. That costs little, and leaves most of
-# the tolerance to the large triangles.
-CHEAP_ORDER = 9
 PREFERRED_ORDER = 20  # with few levels, higher orders take longer to set up than they save
 STEP_CLEAR = 1e-5  # relative: far more than rounding, and less than a spacing of the levels
 
-_ORDERS = np.arange(1, MAX_ORDER + 2)[:, None]
+_ORDERS = np.arange(1, MAX_ORDER + 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,9 +70,7 @@ class Resolution:
     def orders(self, ends: np.ndarray) -> np.ndarray:
         """The order, not yet rounded, that each source needs on each edge: (sources, edges)."""
         lengths = abs(ends[:, 1] - ends[:, 0])
-        needs = [self._wave_orders(ends, lengths)]
-        needs += [self._corner_orders(i, ends, lengths) for i in range(len(self.corners))]
-        return np.array(needs)
+        return np.vstack([self._wave_orders(ends, lengths), self._corner_orders(ends, lengths)])
 
     def main_sources(self, vertices: np.ndarray, needs: np.ndarray) -> np.ndarray:
         """The source of each triangle's error: a corner of it, else the one that sets its order."""
@@ -83,10 +78,13 @@ class Resolution:
         touches = (abs(vertices - points[:, None, None]) < 1e-13).any(axis=2)
         return np.argmax(needs + MAX_ORDER * touches, axis=0)
 
-    def apex_orders(self, index: int, lengths: np.ndarray) -> np.ndarray:
-        """The order needed by edges that end at a corner. Order p resolves down to about h/p²."""
-        unresolved = lengths * 1.5 / (_ORDERS + 0.5) ** 2
-        return 1 + (AT_CORNER * self._excess(index, unresolved) > 1).sum(axis=0)
+    def apex_orders(self, index: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+        """The order needed by edges that end at the corners with these numbers.
+
+        Order p resolves down to about h/p².
+        """
+        unresolved = lengths[..., None] * 1.5 / (_ORDERS + 0.5) ** 2
+        return 1 + (AT_CORNER * self._excess(index[:, None], unresolved) > 1).sum(axis=-1)
 
     def wave_orders(self, lengths: np.ndarray) -> np.ndarray:
         """The order that the waves need on edges away from attractive barriers."""
@@ -129,21 +127,31 @@ class Resolution:
             allowance -= np.log(self._binding)
         return _least_order(np.sqrt(k2) * lengths / 2, allowance)
 
-    def _corner_orders(self, index: int, ends: np.ndarray, lengths: np.ndarray) -> np.ndarray:
-        distances = abs(ends - self.corners[index].point)
-        at_corner = distances.min(axis=1) < 1e-9 * lengths
-        excess = NEAR_CORNER * self._excess(index, distances.mean(axis=1))
-        orders = np.log(np.maximum(excess, 1)) / (2 * ellipse(self.corners[index].point, ends))
-        apex = self.apex_orders(index, lengths[at_corner])
-        orders[at_corner] = apex + (apex < min(CHEAP_ORDER, self.highest_order))
+    def _corner_orders(self, ends: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+        every = np.arange(len(self.corners))[:, None]
+        points = self.corners_at(every).point
+        first, second = (abs(end - points) for end in ends.T)
+        excess = NEAR_CORNER * self._excess(every, (first + second) / 2)
+        orders = np.log(np.maximum(excess, 1)) / (2 * ellipse(points, ends))
+        index, edges = np.nonzero(np.minimum(first, second) < 1e-9 * lengths)
+        apex = self.apex_orders(index, lengths[edges])
+        # An order to spare at a corner costs less than the second passes that it saves.
+        orders[index, edges] = apex + (apex < self.highest_order)
         return orders
 
-    def _excess(self, index: int, r: np.ndarray) -> np.ndarray:
+    def corners_at(self, index: np.ndarray) -> Corner:
+        """The corners with these numbers, as one whose fields have the shape of `index`."""
+        table = np.reshape(self.corners, (-1, len(Corner._fields)))
+        points, *numbers = table.T[:, index]
+        return Corner(points, *np.real(numbers))
+
+    def _excess(self, index: np.ndarray, r: np.ndarray) -> np.ndarray:
         """A corner's singular energy within r, over its budget, in the worst-placed state."""
-        corner = self.corners[index]
+        corner = self.corners_at(index)
         low, high = (corner.energy(r, k) / k**2 for k in (np.sqrt(self.floor), self.wavenumber))
-        binding = self._binding if corner.coupling < 0 else 1
-        return binding * np.maximum(low, high) / (self.area * self.budgets[1 + index])
+        binding = np.where(corner.coupling < 0, self._binding, 1)
+        weight = binding * corner.difficulty(r)
+        return weight * np.maximum(low, high) / (self.area * self.budgets[1 + index])
 
 
 def _log_wave_error(order: np.ndarray | int, x: np.ndarray) -> np.ndarray:
@@ -153,4 +161,5 @@ def _log_wave_error(order: np.ndarray | int, x: np.ndarray) -> np.ndarray:
 
 
 def _least_order(x: np.ndarray, allowance: np.ndarray | float) -> np.ndarray:
-    return 1 + (_log_wave_error(_ORDERS, x) > np.minimum(allowance, -1)).sum(axis=0)
+    errors = _log_wave_error(_ORDERS, x[..., None])
+    return 1 + (errors > np.minimum(allowance, -1)[..., None]).sum(axis=-1)
