@@ -1,6 +1,7 @@
 """The measurements behind the solver's fitted constants. Run it after changing the solver."""
 
 import warnings
+from collections import defaultdict
 from functools import partial
 
 import numpy as np
@@ -10,7 +11,7 @@ from benchmarks.cases import CASES
 from benchmarks.random_models import random_model
 from benchmarks.timing import timed
 from kybe_lib.fem._elements import modes
-from kybe_lib.fem._plan import near_symmetry, resolution
+from kybe_lib.fem._plan import near_symmetry
 from kybe_lib.fem._plan.counting import WeylLaw
 from kybe_lib.fem._solver import bands, frontal, slices
 from kybe_lib.fem._solver.band import Band
@@ -20,9 +21,10 @@ def error_laws(n_models: int = 120) -> None:
     """WAVE, NEAR_CORNER and AT_CORNER: how much of its budget each source takes at the first try.
 
     A source that exceeds its budget can cost a second pass. These models are difficult, and many of
-    them need one; a prefactor that spared them would make every ordinary billiard pay.
+    them need one; a prefactor that spared them would make every ordinary billiard pay. The corners
+    are listed by their exponent, to show whether `Corner.difficulty` treats them alike.
     """
-    waves, corners = [], []
+    shares: defaultdict[str, list[float]] = defaultdict(list)
     for seed in range(n_models):
         model, rtol = random_model(seed)[1], 10.0 ** -(4 + 2 * (seed // 6 % 3))
         domain = near_symmetry.symmetric_domain(model, rtol)
@@ -32,13 +34,11 @@ def error_laws(n_models: int = 120) -> None:
         grid = band.discretise(plan := band.first_plan)
         if (ceiling := band.ceiling(grid, plan)).energy <= plan.reach:
             taken = band.solve(grid, ceiling, plan)[1].by_source / plan.budgets
-            waves.append(taken[0])
-            corners += [taken[1:].max()] if len(taken) > 1 else []
-    for name, shares in (
-        (f"waves, {resolution.WAVE}", waves),
-        (f"corners, {resolution.AT_CORNER}", corners),
-    ):
-        median, high = np.quantile(shares, [0.5, 0.9])
+            shares["waves"].append(taken[0])
+            for corner, share in zip(plan.corners, taken[1:], strict=True):
+                shares[f"exponent near {min(round(2 * corner.exponent) / 2, 3):.1f}"].append(share)
+    for name, own in sorted(shares.items()):
+        median, high = np.quantile(own, [0.5, 0.9])
         print(f"{name}: share of the budget {median:.2f} in the median, {high:.2f} at 90%")
 
 
@@ -62,7 +62,7 @@ def sizes() -> None:
     """The sizes that only affect speed: the times with each of them halved and doubled."""
     works = [partial(kb.fem_spectrum, case.model, case.n_levels, case.rtol) for case in CASES]
     works.append(partial(kb.fem_spectrum, kb.kaleidoscope(), 1200, 1e-6, 1))
-    for module, name in ((modes, "PADDING"), (frontal, "LEAF"), (slices, "SLICE"), (bands, "BAND")):
+    for module, name in ((modes, "BATCH"), (frontal, "LEAF"), (slices, "SLICE"), (bands, "BAND")):
         chosen = getattr(module, name)
         for value in (chosen // 2, 2 * chosen, chosen):
             setattr(module, name, value)

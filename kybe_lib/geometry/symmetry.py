@@ -122,6 +122,8 @@ def warn_of_near_symmetry(model: Model, graph: Graph, symmetry: Symmetry) -> Non
     width = model.outline.area / model.outline.length
     if width < 10 * ROUNDING:  # rounding would change the shape itself
         return
+    if np.diff(np.sort(abs(graph.points))).min() > 10 * ROUNDING:
+        return  # any symmetry exchanges some nodes, which are then equally far from the centre
     blurred = planar_graph(model, ROUNDING)
     near = graph_symmetry(blurred, model.outline, ROUNDING)
     if len(near) <= len(symmetry):

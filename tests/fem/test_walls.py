@@ -158,7 +158,7 @@ def test_scaling_the_barriers_leaves_the_walls_alone():
     )
     domain = fundamental_domain(kb.Model(walls, spokes, robin=[3, 3, INF]), None)
     at_origin = [
-        any(abs(domain.model.from_unit(c.point)) < 1e-9 for c in domain.corners(factor))
+        any(abs(domain.model.from_unit(c.point)) < 1e-9 for c in domain.scaled(factor).corners())
         for factor in (1, 6)
     ]
     assert at_origin == [True, False]

@@ -73,13 +73,13 @@ def test_a_sharp_corner_is_right_within_two_passes(model, exact, rtol, passes):
 
 @pytest.mark.parametrize("model, exact", CLOSED_FORMS)
 def test_the_plan_foresees_the_depth(model, exact):
-    depth = fundamental_domain(model, None).wells().depth / model.size**2
+    depth = fundamental_domain(model, None).wells.depth / model.size**2
     assert depth == pytest.approx(-exact[0], rel=0.01)
 
 
 @pytest.mark.parametrize("first, last", [(-10, INF), (-10, 10), (-10, 30)])
 def test_a_side_that_repels_as_strongly_leaves_no_tip(first, last):
-    assert not len(fundamental_domain(corner(4, first, last), None).wells().tips)
+    assert not len(fundamental_domain(corner(4, first, last), None).wells.tips)
 
 
 def test_weyls_law_counts_the_ladder():

@@ -48,13 +48,14 @@ class Mesh:
     def segment_edges(self) -> np.ndarray:
         """The number of each segment among the edges."""
         edges, segments = self._keys(self.edges), self._keys(np.sort(self.segments))
+        numbers = np.searchsorted(edges, segments)
         # PythonCDT splits a segment that passes through a vertex, and does not say so.
-        if not np.isin(segments, edges).all():
+        if (edges.take(numbers, mode="clip") != segments).any():
             raise AccuracyError(
                 "the mesh does not follow a wall or barrier, because a vertex lies in its way; "
                 "join or part the walls and barriers that nearly touch."
             )
-        return np.searchsorted(edges, segments)
+        return numbers
 
     @cached_property
     def corners(self) -> np.ndarray:

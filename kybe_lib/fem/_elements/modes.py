@@ -12,7 +12,6 @@ and a level E solves G x = λ M x with λ = E + offset. Orthogonality in M would
 makes the outer functions so stiff that three digits are lost to cancellation.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -24,9 +23,9 @@ from kybe_lib.fem._elements import basis
 from kybe_lib.fem._elements.space import Space
 
 CONGRUENT = 2.0**-45  # shapes that agree to this, as a lattice's do after rounding, are one shape
-# Triangles of a lower order join a batch while that adds fewer padded entries than this. Working
-# through so many takes about as long as the calls that a further batch would need.
-PADDING = 5_000
+# A triangle's work goes about as the square of its number of functions. In that unit, this is what
+# the calls for one more batch cost in a whole solve. See benchmarks/calibrate.py.
+BATCH = 7_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +51,7 @@ class Modes:
     def hierarchical(self, amplitudes: np.ndarray, outer: np.ndarray) -> np.ndarray:
         """Coefficients of `basis.evaluate`. All three arrays are (triangles, functions, states)."""
         reference = _reference(self.order, 0)
-        amplitudes = amplitudes[:, : len(reference.bubbles)].copy()
-        outer = outer[:, : len(reference.outer)]
+        amplitudes = amplitudes.copy()
         for row, shape in enumerate(self.shapes if amplitudes.size else ()):
             own = amplitudes[row] - self.overlaps[shape].T @ outer[row]
             amplitudes[row] = self.vectors[shape] @ own
@@ -63,45 +61,47 @@ class Modes:
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """The matrices of some triangles, padded with zeros to one size, along the first axis.
+    """The matrices of the triangles of one order, along the first axis.
 
     Attributes
     ----------
-    orders
-        The triangles, order by order.
     unknowns
         The unknown of the enriched space behind each outer function, or -1. The first 3p of a
         triangle are its vertex and edge functions. What enrichment adds follows, bubbles too.
     G, M, B, mu
         As in this module's description.
+    lines
+        As in `_Reference`.
     """
 
-    orders: list[Modes]
+    modes: Modes
     unknowns: np.ndarray
     G: np.ndarray
     M: np.ndarray
     B: np.ndarray
     mu: np.ndarray
-
-    @property
-    def triangles(self) -> np.ndarray:
-        """Their numbers in the mesh."""
-        return np.concatenate([modes.triangles for modes in self.orders])
+    lines: np.ndarray
 
     def without_enrichment(self) -> "Batch":
-        """The same with only as many outer functions as the highest order has by itself."""
-        n = 3 * self.orders[0].order
+        """The same with only the vertex and edge functions of its own order."""
+        n = 3 * self.modes.order
         G, M = self.G[:, :n, :n].copy(), self.M[:, :n, :n]  # G is read at every step of Lanczos
         return replace(self, unknowns=self.unknowns[:, :n], G=G, M=M, B=self.B[:, :n])
 
     def potential(self, strengths: np.ndarray) -> np.ndarray:
         """The paper's V, from `Space.edge_strengths`. The modes take no part in it."""
-        V, start = np.zeros(self.G.shape), 0
-        for modes in self.orders:
-            lines = _reference(modes.order, basis.ENRICHMENT).lines
-            _add_lines(V[start : start + len(modes.triangles)], strengths[modes.triangles], lines)
-            start += len(modes.triangles)
-        return V
+        return _combine(strengths[self.modes.triangles], self.lines)
+
+
+def batched(orders: np.ndarray) -> np.ndarray:
+    """The triangles' orders, with a rare one raised where that costs less than its own batch."""
+    raised, above = orders.copy(), orders.max()
+    for order in np.unique(orders)[::-1]:
+        own = orders == order
+        if own.sum() * (basis.count(above) ** 2 - basis.count(order) ** 2) > BATCH:
+            above = order
+        raised[own] = above
+    return raised
 
 
 def condense(space: Space, enriched: Space, strengths: np.ndarray, offset: float) -> list[Batch]:
@@ -110,35 +110,21 @@ def condense(space: Space, enriched: Space, strengths: np.ndarray, offset: float
     The one exceeds the other by the same number of orders on every triangle.
     """
     enrichment = int(enriched.orders[0] - space.orders[0])
-    groups: list[list[Batch]] = []
-    padded = np.inf  # the entries of a triangle in the last group
-    for order in np.unique(space.orders)[::-1].tolist():
+    cotangents, areas, batches = space.mesh.cotangents, space.mesh.areas, []
+    for order in np.unique(space.orders).tolist():
         checkpoint()
-        triangles, entries = np.flatnonzero(space.orders == order), 3 * order * basis.count(order)
-        if len(triangles) * (padded - entries) > PADDING:
-            groups.append([])
-            padded = entries
-        reference = _reference(order, enrichment)
-        groups[-1].append(_batch(reference, triangles, enriched, strengths, offset))
-    return [_merged(group) if len(group) > 1 else group[0] for group in groups]
-
-
-def _batch(
-    reference: "_Reference",
-    triangles: np.ndarray,
-    enriched: Space,
-    strengths: np.ndarray,
-    offset: float,
-) -> Batch:
-    """The matrices of triangles of one order. Each shape is condensed once."""
-    cotangents, areas = enriched.mesh.cotangents[triangles], enriched.mesh.areas[triangles]
-    distinct, shapes = _congruent(cotangents, areas)
-    *blocks, vectors, overlaps = reference.condensed(cotangents[distinct], areas[distinct], offset)
-    G, M, B, mu = (block[shapes] for block in blocks)
-    _add_lines(G, strengths[triangles], reference.lines)
-    modes = Modes(reference.order, triangles, shapes, vectors, overlaps[:, : 3 * reference.order])
-    unknowns = enriched.triangle_unknowns[triangles[:, None], reference.outer]
-    return Batch([modes], unknowns, G, M, B, mu)
+        reference, triangles = _reference(order, enrichment), np.flatnonzero(space.orders == order)
+        firsts, shapes = _congruent(cotangents[triangles], areas[triangles])
+        distinct = triangles[firsts]  # each shape is condensed once
+        *blocks, vectors, overlaps = reference.condensed(
+            cotangents[distinct], areas[distinct], offset
+        )
+        G, M, B, mu = (block[shapes] for block in blocks)
+        G += _combine(strengths[triangles], reference.lines)
+        modes = Modes(order, triangles, shapes, vectors, overlaps[:, : 3 * order])
+        unknowns = enriched.triangle_unknowns[triangles[:, None], reference.outer]
+        batches.append(Batch(modes, unknowns, G, M, B, mu, reference.lines))
+    return batches
 
 
 def _congruent(cotangents: np.ndarray, areas: np.ndarray) -> tuple[list[int], np.ndarray]:
@@ -148,26 +134,6 @@ def _congruent(cotangents: np.ndarray, areas: np.ndarray) -> tuple[list[int], np
     twins = [firsts.setdefault(tuple(key), row) for row, key in enumerate(keys)]
     distinct = list(firsts.values())
     return distinct, np.searchsorted(distinct, twins)
-
-
-def _merged(batches: list[Batch]) -> Batch:
-    """One batch from several, each padded to the size of the first."""
-    unknowns = _stacked([batch.unknowns for batch in batches], padding=-1)
-    G, M, B, mu = map(_stacked, zip(*((b.G, b.M, b.B, b.mu) for b in batches), strict=True))
-    return Batch([batch.orders[0] for batch in batches], unknowns, G, M, B, mu)
-
-
-def _stacked(arrays: Sequence[np.ndarray], padding: float = 0.0) -> np.ndarray:
-    whole, start = np.full((sum(map(len, arrays)), *arrays[0].shape[1:]), padding), 0
-    for array in arrays:
-        whole[start:][tuple(map(slice, array.shape))] = array
-        start += len(array)
-    return whole
-
-
-def _add_lines(matrices: np.ndarray, strengths: np.ndarray, lines: np.ndarray) -> None:
-    rows, n = np.flatnonzero(strengths.any(axis=1)), min(matrices.shape[1], lines.shape[1])
-    matrices[rows, :n, :n] += _combine(strengths[rows], lines)[:, :n, :n]
 
 
 def _combine(weights: np.ndarray, matrices: np.ndarray) -> np.ndarray:

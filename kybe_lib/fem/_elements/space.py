@@ -50,7 +50,7 @@ class Space:
         table[:, :3] = mesh.triangles
         edge_columns = basis.count(degrees - 1) + np.arange(3)[:, None]
         table[:, edge_columns] = self._edge_unknowns(mesh.triangle_edges, top)
-        columns = np.setdiff1d(np.arange(3, table.shape[1]), edge_columns)
+        columns = np.delete(np.arange(table.shape[1]), edge_columns)[3:]
         starts = self._starts[len(mesh.edges) :, None]
         bubbles = starts[:-1] + np.arange(len(columns))
         table[:, columns] = np.where(bubbles < starts[1:], bubbles, -1)

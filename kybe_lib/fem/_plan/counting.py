@@ -82,7 +82,7 @@ def chosen_sectors(domain: Domain, sector: int | None) -> tuple[tuple[int, ...],
     """The sectors to solve, the states that a listed level stands for, and their Weyl's law."""
     labels = domain.symmetry.chosen(sector)
     stride = 1 if sector is None else domain.symmetry.dimension(sector)
-    return labels, stride, replace(sector_law(domain, sector), wells=domain.wells())
+    return labels, stride, replace(sector_law(domain, sector), wells=domain.wells)
 
 
 def lowest_possible(model: Model) -> float:

@@ -42,14 +42,21 @@ class Domain:
         border = self.graph.is_wall | (self.sides != UNCUT)
         return shapely.build_area(shapely.multilinestrings(as_pairs(self.graph.ends[border])))
 
-    def corners(self, factor: float = 1.0) -> list[Corner]:
-        """The singular corners in the wedge, with the finite barriers scaled by `factor`."""
-        near = distance_to_segments(self.whole.points, self.graph.ends).min(axis=1) < 1e-9
-        return find_corners(self.whole.scaled(factor), self.model.outline, np.flatnonzero(near))
+    @cached_property
+    def wells(self) -> Wells:
+        """Where the whole billiard binds states."""
+        return find_wells(self.whole, self.model.outline)
 
-    def wells(self, factor: float = 1.0) -> Wells:
-        """Where the whole billiard binds states, with the finite barriers scaled by `factor`."""
-        return find_wells(self.whole.scaled(factor), self.model.outline)
+    def corners(self) -> list[Corner]:
+        """The singular corners in the wedge."""
+        near = distance_to_segments(self.whole.points, self.graph.ends).min(axis=1) < 1e-9
+        return find_corners(self.whole, self.model.outline, np.flatnonzero(near))
+
+    def scaled(self, factor: float) -> "Domain":
+        """The same with the finite barriers of its graphs `factor` times as strong."""
+        if factor == 1:
+            return self
+        return replace(self, whole=self.whole.scaled(factor), graph=self.graph.scaled(factor))
 
 
 def fundamental_domain(model: Model, tolerance: float | None, *, warn: bool = True) -> Domain:

@@ -52,7 +52,9 @@ def shape_error(domain: Domain, factors: Sequence[float] = (1,)) -> float:
         return 0.0
     gap = shapely.minimum_clearance(shapely.multilinestrings(as_pairs(domain.whole.ends)))
     strain = 2 * (domain.symmetry.mismatch - EXACT) / gap  # both sides of the gap may move
-    depth = max((domain.wells(factor).depth for factor in factors if factor < np.inf), default=0)
+    depth = max(
+        (domain.scaled(factor).wells.depth for factor in factors if factor < np.inf), default=0
+    )
     binding = 2 * depth / lowest_possible(domain.model)
     return float(2 * strain * (1 + binding))  # a kinetic energy goes as 1/length²
 

@@ -39,7 +39,7 @@ def first_resolution(
     lowest: float = -np.inf,
 ) -> Resolution:
     """The first plan for levels from `lowest` to `energy`, with barriers scaled by each factor."""
-    corners = tuple(dict.fromkeys(c for factor in factors for c in domain.corners(factor)))
+    corners = tuple(dict.fromkeys(c for factor in factors for c in domain.scaled(factor).corners()))
     n_points = len({corner.point for corner in corners})
     if n_points > limits.MAX_CORNERS:
         raise limits.AccuracyError(
@@ -54,7 +54,7 @@ def first_resolution(
         floor=max(lowest, lowest_possible(domain.model)),
         area=area,
         corners=corners,
-        wells=domain.wells(min(factors)),
+        wells=domain.scaled(min(factors)).wells,
         budgets=np.append(budget, np.full(len(corners), budget / max(1, n_points) ** SHARING)),
         highest_order=order or (limits.MAX_ORDER if many_levels else PREFERRED_ORDER),
     )

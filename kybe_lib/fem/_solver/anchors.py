@@ -13,7 +13,7 @@ from kybe_lib.fem._solver.discrete import Discretisation, discretise
 from kybe_lib.fem._solver.estimate import Complement, Measured, complements
 from kybe_lib.fem._solver.lanczos import Eigenpairs
 from kybe_lib.fem._solver.listing import merged
-from kybe_lib.fem._solver.pencil import perturbed
+from kybe_lib.fem._solver.pencil import each_sector, perturbed
 from kybe_lib.fem._solver.reduced import ReducedBasis
 from kybe_lib.fem._solver.slices import Count, count_below, residual_for
 
@@ -41,9 +41,7 @@ class CouplingRange:
 
     def discretise(self, plan: Resolution) -> Discretisation:
         """The pencils are those of the lowest coupling."""
-        whole, graph = (g.scaled(self.factors[0]) for g in (self.domain.whole, self.domain.graph))
-        weakest = replace(self.domain, whole=whole, graph=graph)
-        return discretise(weakest, self.band.labels, plan)
+        return discretise(self.domain.scaled(self.factors[0]), self.band.labels, plan)
 
     def ceiling(self, grid: Discretisation, plan: Resolution) -> Count:
         """The levels are highest at the strongest coupling."""
@@ -57,9 +55,8 @@ class CouplingRange:
         V, n = self._potentials(grid), len(self.factors)
         accuracy = min(self.rtol, plan.budgets[0])
         bases = {
-            p.labels[0]: ReducedBasis(p, V, *np.empty((2, 0, len(p))))
-            for pencil in grid.enriched
-            for p in pencil.each_sector()
+            label: ReducedBasis(pencil, V, *np.empty((2, 0, len(pencil))))
+            for label, pencil in each_sector(grid.enriched).items()
         }
         anchors: dict[int, Anchor] = {}
         new, todo = self._first_anchors(ceiling.energy), np.arange(n)
@@ -93,7 +90,8 @@ class CouplingRange:
         factor, step = self.factors[anchor], self.factors[anchor] - self.factors[0]
         pencils, enriched = (perturbed(each, V, step) for each in (grid.pencils, grid.enriched))
         grid = replace(grid, pencils=pencils, enriched=enriched)
-        bottom = grid.bottom if self.domain.wells(factor).depth else replace(grid.bottom, energy=-1)
+        attracts = (self.domain.whole.scaled(factor).couplings < 0).any()
+        bottom = grid.bottom if attracts else replace(grid.bottom, energy=-1)
         count = count_below(pencils, top.energy)
         found = self.band.eigenpairs(grid, bottom, count, accuracy)
         return complements(grid, found, bottom, count.energy), found
@@ -127,15 +125,12 @@ class CouplingRange:
 
     def _tabulate(self, bases: dict[int, ReducedBasis], parts: dict[int, Measured]) -> np.ndarray:
         """Merge the sectors at each coupling, and keep the lowest levels."""
-        columns = [
-            np.repeat([x.energies, x.errors, 0 * x.errors + label], bases[label].pencil.copies, 2)
-            for label, x in parts.items()
+        sectors = [
+            (x.energies, x.errors, label, bases[label].pencil.copies) for label, x in parts.items()
         ]
-        rows = []
-        for energies, errors, sectors in np.concatenate(columns, axis=2).swapaxes(0, 1):
-            listing = merged(energies, errors, sectors, self.band.floor)
-            rows.append([listing.energies, listing.errors / listing.scales, listing.sectors])
-        return np.stack(rows, axis=1)[..., : self.band.n_states]
+        listing = merged(sectors, self.band.floor)
+        table = np.array([listing.energies, listing.errors / listing.scales, listing.sectors])
+        return table[..., : self.band.n_states]
 
     def _first_anchors(self, ceiling: float) -> list[int]:
         phases = np.arctan(self.factors / (2 * np.sqrt(max(abs(ceiling), 1))))

@@ -17,6 +17,7 @@ from kybe_lib.fem._solver.discrete import Discretisation, discretise
 from kybe_lib.fem._solver.estimate import complements
 from kybe_lib.fem._solver.lanczos import Eigenpairs, joined
 from kybe_lib.fem._solver.levels import Levels, Vectors
+from kybe_lib.fem._solver.pencil import each_sector
 from kybe_lib.fem._solver.slices import Count, count_below, count_up_to, slices_between, with_margin
 from kybe_lib.geometry.model import Model
 
@@ -117,8 +118,7 @@ class Band:
         found = self.eigenpairs(grid, start, ceiling, plan.budgets[0] if plan else EXACT)
         beyond = complements(grid, found, start, ceiling.energy)
         pieces, parts = [], []
-        for pencil in grid.sectors:
-            label = pencil.labels[0]
+        for label, pencil in each_sector(grid.pencils).items():
             parts.append(measured := beyond[label].measured())
             first, vectors = start.vectors[label], found[label].vectors
             levels = Levels(
@@ -127,7 +127,7 @@ class Band:
                 first=first,
                 energies=measured.energies,
                 errors=measured.errors,
-                distances=beyond[label].distances,
+                distances=beyond[label].distances(),
                 floor=self.floor,
                 n_unknowns=int(pencil.n_free[0]),
                 space=grid.space,
@@ -142,13 +142,12 @@ class Band:
         self, grid: Discretisation, start: Count, ceiling: Count, accuracy: float
     ) -> dict[int, Eigenpairs]:
         """All that each sector has between two counts."""
-        copies = {pencil.labels[0]: pencil.copies for pencil in grid.sectors}
-        parts = []
+        sectors, parts = each_sector(grid.pencils), []
         for part in slices_between(grid.pencils, start, ceiling, accuracy):
             parts.append(part)
             if self.report:
-                self.report(sum(len(x.energies) * copies[key] for key, x in part.items()))
-        return {pencil.labels[0]: joined(parts, pencil) for pencil in grid.sectors}
+                self.report(sum(len(x.energies) * sectors[key].copies for key, x in part.items()))
+        return {label: joined(parts, pencil) for label, pencil in sectors.items()}
 
     def _top(self, found: list[Levels], n_below: int) -> float:
         """The highest level that is wanted. The error of those above it does not matter."""

@@ -27,7 +27,7 @@ def divide(whole: Band, stride: int) -> list[Band]:
     if whole.rtol is None:
         return [whole]  # in a space set by hand
     start, stop = whole.expected_counts
-    floor, depth = lowest_possible(whole.domain.model), whole.domain.wells().depth
+    floor, depth = lowest_possible(whole.domain.model), whole.domain.wells.depth
     unknowns, n_listed = UNKNOWNS_A_LEVEL * whole.levels_on_wedge, (stop - start) / stride
     if (slenderness := np.sqrt(floor) / np.pi) > limits.MAX_SLENDERNESS:
         raise limits.AccuracyError(

@@ -8,7 +8,7 @@ import numpy as np
 from kybe_lib.fem._elements import basis
 from kybe_lib.fem._elements.mesh import Mesh
 from kybe_lib.fem._elements.meshing import generate_mesh, twin_segments
-from kybe_lib.fem._elements.modes import Batch, condense
+from kybe_lib.fem._elements.modes import Batch, batched, condense
 from kybe_lib.fem._elements.sectors import Sides, find_sides
 from kybe_lib.fem._elements.space import Space, space_with_orders
 from kybe_lib.fem._plan.corners import Corner, ellipse
@@ -77,11 +77,6 @@ class Discretisation:
     shares: dict[int, Shares] = field(repr=False)
     is_finest: bool
 
-    @property
-    def sectors(self) -> list[Pencil]:
-        """A plain pencil for each sector alone."""
-        return [sector for pencil in self.pencils for sector in pencil.each_sector()]
-
 
 def discretise(
     domain: Domain,
@@ -100,7 +95,7 @@ def discretise(
         sources = resolution.main_sources(mesh.corners, needs)
         orders = np.maximum(orders, np.ceil(needs.max(axis=0)).astype(int))
     is_finest = bool(orders.max() > (highest := order or MAX_ORDER))
-    orders = np.minimum(orders, highest)
+    orders = batched(np.minimum(orders, highest))
     twins = twin_segments(domain, mesh)
     space = space_with_orders(mesh, orders, twins)
     require_size(len(space), len(mesh.points) + (space.edge_orders - 1).sum())
@@ -113,7 +108,7 @@ def discretise(
     n_sources = len(resolution.budgets) if resolution else 1
 
     strengths = space.edge_strengths(domain.graph.couplings[mesh.parents])
-    sides, binding = find_sides(domain, rich), 1.2 * domain.wells().depth  # with room to spare
+    sides, binding = find_sides(domain, rich), 1.2 * domain.wells.depth  # with room to spare
     while True:
         # Lanczos needs G positive definite, with some room between its zero and the lowest level.
         bottom = Count(-binding - 1, dict.fromkeys(labels, 0), 0)
@@ -160,14 +155,18 @@ def _pencils(
 ) -> tuple[list[Pencil], list[Pencil]]:
     """Each sector's pencil without enrichment, and with it."""
     centres = space.mesh.corners.mean(axis=1)
-    outer = np.setdiff1d(np.concatenate([batch.unknowns.ravel() for batch in batches]), -1)
-    is_plain = np.isin(outer, space.position_in(rich))
+    is_outer, is_plain = np.zeros((2, len(rich) + 1), bool)  # the last entry takes the -1s
+    is_plain[space.position_in(rich)] = True
+    for batch in batches:
+        is_outer[batch.unknowns] = True
+    outer = np.flatnonzero(is_outer[:-1])
     plain_batches = [batch.without_enrichment() for batch in batches]
     pencils: list[Pencil] = []
     enriched: list[Pencil] = []
     for family, pinned, kept in _families(labels, sides):
         # The plain unknowns come first, so that a plain vector is an enriched one cut short.
-        plain, added = outer[~pinned[outer] & is_plain], outer[~pinned[outer] & ~is_plain]
+        loose = outer[~pinned[outer]]
+        plain, added = loose[is_plain[loose]], loose[~is_plain[loose]]
         for listed, own_batches, free in (
             (pencils, plain_batches, plain),
             (enriched, batches, np.append(plain, added)),

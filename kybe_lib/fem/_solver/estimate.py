@@ -65,8 +65,8 @@ class Complement:
         R and C, as rows.
     gains
         (Δ - F)⁻¹.
-    distances
-        The squared L² distance of each state from its improvement.
+    unconverged
+        The eigensolver's part of each state's L² error.
     """
 
     factorisation: Factorisation
@@ -77,8 +77,17 @@ class Complement:
     residuals: np.ndarray
     corrections: np.ndarray
     gains: np.ndarray
-    distances: np.ndarray
+    unconverged: np.ndarray
     in_range: bool
+
+    def distances(self) -> np.ndarray:
+        """The squared L² distance of each state from its improvement. Twice the norm is safe.
+
+        The corrections solve (G - level·M)C = R, so their masses need only the cheaper product.
+        """
+        C, factorisation = self.corrections, self.factorisation
+        loads = factorisation.pencil.wedge.times_G(C) - self.residuals
+        return 4 * abs(np.vecdot(C, loads) / factorisation.level) + self.unconverged**2
 
     def forms(self, loads: np.ndarray) -> np.ndarray:
         """D⁻¹ between these rows, which must be orthogonal to the states, split by source."""
@@ -103,7 +112,6 @@ def complements(
         pencil = enriched.pencil
         energies, rounding, residuals = _residuals(pencil, [found[key] for key in pencil.labels])
         corrections = enriched.solve(residuals)
-        masses = np.vecdot(corrections, pencil.wedge.times_M(corrections))
         for i, sector in enumerate(enriched.each_sector()):
             pairs = found[label := pencil.labels[i]]
             own = i, slice(len(pairs.energies))
@@ -122,7 +130,7 @@ def complements(
                 residuals=R,
                 corrections=C,
                 gains=np.linalg.inv(rest),
-                distances=4 * masses[own] + (pairs.residuals / GAP) ** 2,  # twice the norm is safe
+                unconverged=pairs.residuals / GAP,
                 in_range=bool(is_definite and is_complete),
             )
     return result

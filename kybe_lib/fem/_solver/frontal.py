@@ -6,7 +6,9 @@ method. It is our own because SciPy's sparse solvers do not report inertia, and 
 pivots nor takes several right-hand sides at once.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg import lapack
@@ -15,7 +17,7 @@ from kybe_lib._common.cores import checkpoint
 
 # A piece with fewer unknowns than this is not halved. Below it, the calls that two more fronts need
 # take longer than the arithmetic that they save. See benchmarks/calibrate.py.
-LEAF = 200
+LEAF = 160
 # Pivoting stays within a front, so an entry can grow where the shift is near a level of one piece
 # alone. Past this growth the shift must move. At the limit a count still places the levels to nine
 # digits. A solve keeps only four, and the error estimate sees what that leaves in a state.
@@ -96,13 +98,43 @@ def _halve(triangles: np.ndarray, centres: np.ndarray, weights: np.ndarray) -> l
 
 
 @dataclass(frozen=True, eq=False)
+class Step:
+    """The elimination of the block A from a matrix [A Cᵀ; C D], with Bunch and Kaufman's pivots.
+
+    Attributes
+    ----------
+    multipliers
+        CA⁻¹.
+    factors, swaps
+        A, as LAPACK factorises it.
+    """
+
+    multipliers: np.ndarray
+    factors: np.ndarray
+    swaps: np.ndarray
+
+    @property
+    def n_negative(self) -> int:
+        """Of A's eigenvalues. A 2 × 2 pivot, marked by two negative `swaps`, has one."""
+        return int(np.where(self.swaps > 0, self.factors.diagonal() < 0, 0.5).sum())
+
+    @cached_property
+    def inverse(self) -> np.ndarray:
+        """A⁻¹, which a count alone does not need."""
+        if not len(self.swaps):
+            return self.factors
+        half = lapack.dsytri(self.factors, self.swaps, lower=True)[0]
+        return np.where(np.tri(len(half), dtype=bool), half, half.T)
+
+
+@dataclass(frozen=True, eq=False)
 class Factors:
     """A matrix with all but the kept unknowns eliminated.
 
     Attributes
     ----------
     steps
-        For each front with the matrix [A C; Cᵀ D], the block A⁻¹ [C 1].
+        One for each front.
     n_negative
         How many eigenvalues of all the blocks A are negative.
     remainder
@@ -110,27 +142,30 @@ class Factors:
     """
 
     fronts: list[Front]
-    steps: list[np.ndarray]
+    steps: list[Step]
     n_negative: int
     remainder: np.ndarray
 
-    def forward(self, x: np.ndarray) -> None:
-        """Carry columns of loads to the kept unknowns, in place."""
-        for front, step in zip(self.fronts, self.steps, strict=True):
-            solved = step.T @ x[front.own]
-            x[front.border] -= solved[: len(front.border)]
-            x[front.own] = solved[len(front.border) :]
+    def solve(self, x: np.ndarray, solve_kept: Callable[[np.ndarray], None]) -> None:
+        """Turn columns of loads into the solution, in place.
 
-    def backward(self, x: np.ndarray) -> None:
-        """Once the kept unknowns hold their solution, complete it in place."""
+        The loads are carried to the kept unknowns, where `solve_kept` must do the same.
+        """
+        partial_solutions = []
+        for front, step in zip(self.fronts, self.steps, strict=True):
+            loads = x.take(front.own, axis=0)
+            x[front.border] = x.take(front.border, axis=0) - step.multipliers @ loads
+            partial_solutions.append(step.inverse @ loads)
+        solve_kept(x)
         for front, step in zip(self.fronts[::-1], self.steps[::-1], strict=True):
-            x[front.own] -= step[:, : len(front.border)] @ x[front.border]
+            from_border = step.multipliers.T @ x.take(front.border, axis=0)
+            x[front.own] = partial_solutions.pop() - from_border
 
 
 def eliminate(fronts: list[Front], matrices: list[np.ndarray], scales: np.ndarray) -> Factors:
     """Factorise the sum of the triangles' matrices. Growth is measured against `scales`."""
     waiting: list[np.ndarray] = []
-    steps, n_negative = [], 0
+    steps = []
     for front in fronts:
         checkpoint()
         k, n = len(front.own), len(front.own) + len(front.border)
@@ -141,26 +176,21 @@ def eliminate(fronts: list[Front], matrices: list[np.ndarray], scales: np.ndarra
             targets = (n + 1) * places[..., :, None] + places[..., None, :]
             np.add.at(flat, targets.ravel(), entries.ravel())
         F = flat.reshape(n + 1, n + 1)
-        step, negative = solve_symmetric(F[:k, :k], F[:k, k:n])
-        multipliers = step[:, : n - k]
-        if not (
-            abs(F[:k, k:n] * multipliers).sum(axis=0) <= MAX_GROWTH * scales[front.border]
-        ).all():
+        A, coupling, D = F[:k, :k], F[k:n, :k], F[k:n, k:n]
+        step = solve_symmetric(A, coupling)
+        growth = abs(coupling * step.multipliers).sum(axis=1)
+        if not (growth <= MAX_GROWTH * scales[front.border]).all():
             raise UnstableShift
-        waiting.append(F[k:n, k:n] - F[:k, k:n].T @ multipliers)
+        waiting.append(D - coupling @ step.multipliers.T)
         steps.append(step)
-        n_negative += negative
-    return Factors(fronts, steps, n_negative, waiting.pop())
+    return Factors(fronts, steps, sum(step.n_negative for step in steps), waiting.pop())
 
 
-def solve_symmetric(A: np.ndarray, C: np.ndarray) -> tuple[np.ndarray, int]:
-    """A⁻¹ [C 1] with Bunch and Kaufman's pivots, and how many eigenvalues of A are negative."""
+def solve_symmetric(A: np.ndarray, C: np.ndarray) -> Step:
+    """Eliminate A. LAPACK reads columns, so it is given the transposes."""
     if not len(A):
-        return np.empty((0, C.shape[1])), 0
-    D, swaps, solution, singular = lapack.dsysv(A, C, lwork=64 * len(A), lower=True)
+        return Step(C, A, np.empty(0))
+    factors, swaps, solution, singular = lapack.dsysv(A.T, C.T, lwork=64 * len(A), lower=True)
     if singular:
         raise UnstableShift
-    inverse = lapack.dsytri(D, swaps, lower=True)[0]
-    step = np.hstack([solution, np.where(np.tri(len(A), dtype=bool), inverse, inverse.T)])
-    # A 2 × 2 pivot, marked by two negative entries of `swaps`, has one eigenvalue of each sign.
-    return step, int((D.diagonal()[swaps > 0] < 0).sum() + (swaps < 0).sum() // 2)
+    return Step(solution.T, factors, swaps)

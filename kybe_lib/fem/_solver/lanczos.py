@@ -15,11 +15,14 @@ import numpy as np
 from scipy import linalg
 
 from kybe_lib._common.cores import checkpoint
-from kybe_lib.fem._solver.pencil import Factorisation, Pencil
+from kybe_lib.fem._solver.pencil import Factorisation, Pencil, each_sector
 from kybe_lib.fem._solver.wedge import Wedge
 
-# Levels converge after a little over π/2 vectors each, and then about a digit a step.
-VECTORS_A_LEVEL, FIRST_STEPS = 1.8, 7
+# Levels converge after a little over π/2 vectors each, and then about a digit a step. They need
+# more where unwanted levels lie below them as well as above. A test that fails costs a step or two,
+# so the first one waits a little longer, and for six digits at least.
+VECTORS_A_LEVEL, VECTORS_HEMMED_IN = 1.8, 2.15
+FEWEST_DIGITS, SPARE_STEPS = 6, 0.4
 # Orthogonality decays by a few hundred times a step. While its loss stays below this share of the
 # tolerance, restoring it at every other step is enough.
 DRIFT = 1e-4
@@ -67,7 +70,9 @@ def lanczos(
 ) -> list[Eigenpairs] | None:
     """Each sector's `counts` levels between `low` and `high`, or None if they fail to converge."""
     pencil = factorisation.pencil
-    next_tests = VECTORS_A_LEVEL * counts + FIRST_STEPS * block  # sizes of the basis, by sector
+    steps = max(-np.log10(tolerance), FEWEST_DIGITS) + SPARE_STEPS
+    vectors = np.where(factorisation.counts > counts, VECTORS_HEMMED_IN, VECTORS_A_LEVEL)
+    next_tests = vectors * counts + steps * block  # sizes of the basis, by sector
     capacity = int(1.7 * next_tests.max() + 24) // block * block  # past this, give up
     if capacity + block >= pencil.n_free.min():
         return _dense(factorisation, low, high, counts)
@@ -169,7 +174,7 @@ def _dense(
     units = np.eye(len(pencil))[np.arange(len(pencil)) % len(pencil.wedge) != len(pencil.wedge.mu)]
     G = pencil.wedge.times_G(units)
     every = factorisation.solve(np.array([G] * len(counts)))
-    for sector, images, count in zip(pencil.each_sector(), every, counts, strict=True):
+    for sector, images, count in zip(each_sector([pencil]).values(), every, counts, strict=True):
         thetas, S = linalg.eigh(images @ G.T, units @ G.T)
         wanted, energies = _between(factorisation, thetas, low, high, count)
         vectors = (S[:, wanted] * np.sqrt(energies + pencil.wedge.offset)).T @ units
@@ -182,7 +187,7 @@ def _between(
     factorisation: Factorisation, thetas: np.ndarray, low: float, high: float, count: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """Which eigenvalues of the operator are levels in the interval, and those levels, ascending."""
-    with np.errstate(divide="ignore"):  # θ = 1 belongs to the padding, which has no mass
+    with np.errstate(divide="ignore"):  # θ = 1 belongs to what a constraint leaves out
         energies = factorisation.shift + factorisation.level / (thetas - 1)
     depths = np.minimum(energies - low, high - energies)
     doubt = ON_THE_END * (abs(high) + factorisation.pencil.wedge.offset)

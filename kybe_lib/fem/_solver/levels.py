@@ -23,11 +23,11 @@ class Vectors:
     rows
         Shape (levels, partners, unknowns of the wedge).
     batches
-        For each batch its orders, its table of outer unknowns, and its modes a triangle.
+        For each batch its modes and its table of outer unknowns.
     """
 
     rows: np.ndarray
-    batches: list[tuple[list[Modes], np.ndarray, int]]
+    batches: list[tuple[Modes, np.ndarray]]
 
     @classmethod
     def on(cls, pencil: Pencil, vectors: np.ndarray) -> "Vectors":
@@ -35,26 +35,18 @@ class Vectors:
         wedge = pencil.wedge
         rows = vectors.reshape(len(vectors), pencil.partners, len(wedge))
         pairs = zip(wedge.batches, wedge.unknowns, strict=True)
-        return cls(rows, [(batch.orders, table, batch.mu.shape[1]) for batch, table in pairs])
+        return cls(rows, [(batch.modes, table) for batch, table in pairs])
 
     def coefficients(self, space: Space) -> np.ndarray:
         """The same functions in the hierarchical basis: (levels, partners, unknowns of `space`)."""
         x = self.rows.reshape(-1, self.rows.shape[2]).T
-        n_modes = sum(len(table) * width for _, table, width in self.batches)
-        outer = x[n_modes:]
-        result, start = np.zeros((x.shape[1], len(space) + 1)), 0
-        for orders, table, width in self.batches:
-            tables = np.split(
-                table, np.cumsum([len(modes.triangles) for modes in orders[:-1]], dtype=int)
-            )
-            for modes, own in zip(orders, tables, strict=True):
-                amplitudes = x[start : start + len(own) * width].reshape(
-                    len(own), width, x.shape[1]
-                )
-                local = modes.hierarchical(amplitudes, outer[own])
-                unknowns = space.triangle_unknowns[modes.triangles, : local.shape[1]]
-                result[:, unknowns] = np.moveaxis(local, 2, 0)
-                start += len(own) * width
+        sizes = [len(table) * modes.vectors.shape[1] for modes, table in self.batches]
+        *inner, outer = np.split(x, np.cumsum(sizes))
+        result = np.zeros((x.shape[1], len(space) + 1))
+        for (modes, table), amplitudes in zip(self.batches, inner, strict=True):
+            local = modes.hierarchical(amplitudes.reshape(len(table), -1, x.shape[1]), outer[table])
+            unknowns = space.triangle_unknowns[modes.triangles, : local.shape[1]]
+            result[:, unknowns] = np.moveaxis(local, 2, 0)
         return result[:, :-1].reshape(*self.rows.shape[:2], len(space))
 
 
@@ -139,11 +131,7 @@ class Levels:
 
 def listing_of(pieces: list[Levels]) -> Listing:
     """The states of all the pieces in one list."""
-    columns = [
-        np.repeat([x.energies, x.errors, 0 * x.energies + x.label], x.copies, 1) for x in pieces
-    ]
-    energies, errors, sectors = np.hstack(columns)
-    return merged(energies, errors, sectors.astype(int), pieces[0].floor)
+    return merged([(x.energies, x.errors, x.label, x.copies) for x in pieces], pieces[0].floor)
 
 
 def mixing(

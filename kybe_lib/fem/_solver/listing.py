@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kybe_lib._common.multiplets import level_order
+from kybe_lib._common.multiplets import level_order, pick
 from kybe_lib.fem._solver.adapt import TRUSTED
 
 # Only a space set by hand leaves errors past TRUSTED. They can span many levels, and do not show
@@ -33,13 +33,22 @@ class Listing:
     origins: np.ndarray
 
 
-def merged(energies: np.ndarray, errors: np.ndarray, sectors: np.ndarray, floor: float) -> Listing:
-    """The list of states that are given sector by sector."""
+def merged(parts: list[tuple[np.ndarray, np.ndarray, int, int]], floor: float) -> Listing:
+    """The states of all the parts: each a sector's energies, errors, label and `Pencil.copies`.
+
+    A first axis of the arrays may run over couplings.
+    """
+    columns = [
+        np.repeat([energies, errors, np.full(energies.shape, label)], copies, axis=-1)
+        for energies, errors, label, copies in parts
+    ]
+    energies, errors, sectors = np.concatenate(columns, axis=-1)
     origins = level_order(energies, blur(energies, errors, floor))
     ascending = np.argsort(energies, kind="stable")
-    listed = energies[ascending]
-    errors = np.maximum(sorted_errors(listed, errors[ascending]), errors[origins])
-    return Listing(listed, errors, sectors[origins], np.maximum(abs(listed), floor), origins)
+    listed = pick(energies, ascending)
+    errors = np.maximum(sorted_errors(listed, pick(errors, ascending)), pick(errors, origins))
+    scales = np.maximum(abs(listed), floor)
+    return Listing(listed, errors, pick(sectors, origins).astype(int), scales, origins)
 
 
 def blur(energies: np.ndarray, errors: np.ndarray, floor: float) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -42,7 +42,7 @@ class Pencil:
     @cached_property
     def n_free(self) -> np.ndarray:
         """The number of unknowns, and so of levels, in each sector."""
-        inside = np.count_nonzero(self.wedge.mu) + self.wedge.n_outer - 1 - len(self.wedge.sides)
+        inside = len(self.wedge) - 1 - len(self.wedge.sides)
         return self.partners * inside + np.array([P.shape[1] for P in self.constraints])
 
     @cached_property
@@ -54,11 +54,6 @@ class Pencil:
     def diagonal(self) -> np.ndarray:
         """The diagonal of G."""
         return np.tile(self.wedge.diagonals[0], self.partners)
-
-    def each_sector(self) -> list["Pencil"]:
-        """A pencil for each sector alone."""
-        pairs = zip(self.labels, self.constraints, strict=True)
-        return [replace(self, labels=(label,), constraints=[P]) for label, P in pairs]
 
     def embed(self, plain: np.ndarray, rows: np.ndarray) -> None:
         """Write vectors of the plain space into zeroed `rows` of this enriched one."""
@@ -76,6 +71,15 @@ class Pencil:
             values = outer[sides].reshape(len(sides), n, -1, self.partners).transpose(1, 0, 3, 2)
             product = (matrices @ values.reshape(n, -1, values.shape[3])).reshape(values.shape)
             outer[sides] = product.transpose(1, 0, 3, 2).reshape(len(sides), -1)
+
+
+def each_sector(pencils: Sequence[Pencil]) -> dict[int, Pencil]:
+    """A pencil for each sector alone."""
+    return {
+        label: replace(pencil, labels=(label,), constraints=[P])
+        for pencil in pencils
+        for label, P in zip(pencil.labels, pencil.constraints, strict=True)
+    }
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,12 +106,12 @@ class Factorisation:
 
     @cached_property
     def gains(self) -> np.ndarray:
-        """With no load of its own, a mode is this times Bᵀ of the outer part."""
-        return self.level / (1 - self.level * self.pencil.wedge.mu)
+        """A mode is this times its load, which includes `level` times Bᵀ of the outer part."""
+        return 1 / (1 - self.level * self.pencil.wedge.mu)
 
     def each_sector(self) -> Iterator["Factorisation"]:
         """A factorisation for each sector alone."""
-        for i, pencil in enumerate(self.pencil.each_sector()):
+        for i, pencil in enumerate(each_sector([self.pencil]).values()):
             yield replace(
                 self, pencil=pencil, counts=self.counts[[i]], _inverses=self._inverses[[i]]
             )
@@ -116,17 +120,12 @@ class Factorisation:
         """(H - shift·M)⁻¹ times each vector."""
         wedge, x = self.pencil.wedge, np.empty(loads.shape)
         (load_modes, load_outer), (modes, outer) = wedge.split(loads), wedge.split(x)
-        driven = load_modes * self.gains
-        solved = wedge.B(driven)
-        solved += load_outer
-        self._factors.forward(solved)
-        self.pencil.on_sides(self._inverses, solved)
-        self._factors.backward(solved)
+        solved = self.level * wedge.B(load_modes * self.gains) + load_outer
+        self._factors.solve(solved, partial(self.pencil.on_sides, self._inverses))
         outer[:] = solved
-        wedge.B_transpose(solved, modes)
+        wedge.B_transpose(self.level * solved, modes)
+        modes += load_modes
         modes *= self.gains
-        driven /= self.level
-        modes += driven
         return x
 
 
@@ -149,9 +148,9 @@ def _constrain(pencil: Pencil, shift: float, factors: frontal.Factors) -> Factor
     inverses, counts, n = [], [], len(factors.remainder)
     for P in pencil.constraints:
         images = factors.remainder @ P.reshape(n, pencil.partners * P.shape[1])
-        inverse, n_negative = frontal.solve_symmetric(P.T @ images.reshape(P.shape), P.T[:, :0])
-        inverses.append(P @ inverse @ P.T)
-        counts.append(pencil.partners * factors.n_negative + n_negative)
+        step = frontal.solve_symmetric(P.T @ images.reshape(P.shape), P[:0])
+        inverses.append(P @ step.inverse @ P.T)
+        counts.append(pencil.partners * factors.n_negative + step.n_negative)
     return Factorisation(pencil, shift, np.array(counts), factors, np.array(inverses))
 
 

@@ -45,14 +45,15 @@ class Wedge:
 
     @cached_property
     def mu(self) -> np.ndarray:
-        """The modes' masses. Padding has none."""
+        """The modes' masses."""
         return np.concatenate([batch.mu.ravel() for batch in self.batches])
 
     @cached_property
     def diagonals(self) -> np.ndarray:
         """The diagonals of G and of M, as two rows."""
         parts = [np.stack([np.diagonal(A, 0, 1, 2) for A in (b.G, b.M)], 2) for b in self.batches]
-        return np.hstack([[np.ones(len(self.mu)), self.mu], abs(self._summed(parts).T)])
+        outer = self.scatter @ np.concatenate([part.reshape(-1, 2) for part in parts])
+        return np.hstack([[np.ones(len(self.mu)), self.mu], abs(outer.T)])
 
     def __len__(self) -> int:
         return len(self.mu) + self.n_outer
@@ -67,8 +68,10 @@ class Wedge:
         ascending, best = np.argsort(ranks), np.zeros(self.n_outer, int)
         places = np.argsort(ascending)
         for batch, table in zip(self.batches, self.unknowns, strict=True):
-            np.maximum.at(best, table.ravel(), np.repeat(places[batch.triangles], table.shape[1]))
-        modes = [np.repeat(batch.triangles, batch.mu.shape[1]) for batch in self.batches]
+            np.maximum.at(
+                best, table.ravel(), np.repeat(places[batch.modes.triangles], table.shape[1])
+            )
+        modes = [np.repeat(batch.modes.triangles, batch.mu.shape[1]) for batch in self.batches]
         return np.concatenate([*modes, ascending[best]])
 
     def plus(self, potentials: list[np.ndarray], factor: float) -> "Wedge":
@@ -81,21 +84,12 @@ class Wedge:
 
     def outer_product(self, matrices: list[np.ndarray], outer: np.ndarray) -> np.ndarray:
         """The sum of the triangles' matrices, times columns."""
-        pairs = zip(matrices, self._gathered(outer), strict=True)
-        return self._summed([A @ local for A, local in pairs])
-
-    def G_outer(self, outer: np.ndarray) -> np.ndarray:
-        """G_outer times columns."""
-        return self.outer_product([batch.G for batch in self.batches], outer)
-
-    def M_outer(self, outer: np.ndarray) -> np.ndarray:
-        """M_outer times columns."""
-        return self.outer_product([batch.M for batch in self.batches], outer)
+        return self._summed(matrices, self._gathered(outer))
 
     def B(self, modes: np.ndarray) -> np.ndarray:
         """B times rows of modes, as columns."""
-        pairs = zip(self.batches, self._by_triangle(modes), strict=True)
-        return self._summed([batch.B @ own.mT for batch, own in pairs])
+        columns = [own.mT for own in self._by_triangle(modes)]
+        return self._summed([batch.B for batch in self.batches], columns)
 
     def B_transpose(self, outer: np.ndarray, modes: np.ndarray) -> np.ndarray:
         """Bᵀ times columns, written into rows of `modes`."""
@@ -108,14 +102,14 @@ class Wedge:
         """G times each vector."""
         y = x.copy()
         _, outer = self.split(y)
-        outer[:] = self.G_outer(outer)
+        outer[:] = self.outer_product([batch.G for batch in self.batches], outer)
         return y
 
     def times_M(self, x: np.ndarray) -> np.ndarray:
         """M times each vector."""
         y = np.empty(x.shape)
         (modes, outer), (y_modes, y_outer) = self.split(x), self.split(y)
-        y_outer[:] = self.M_outer(outer) + self.B(modes)
+        y_outer[:] = self.outer_product([batch.M for batch in self.batches], outer) + self.B(modes)
         self.B_transpose(outer, y_modes)
         y_modes += self.mu * modes
         return y
@@ -150,8 +144,14 @@ class Wedge:
         outer = np.ascontiguousarray(outer)
         return [outer.take(table, axis=0) for table in self.unknowns]
 
-    def _summed(self, parts: list[np.ndarray]) -> np.ndarray:
-        return self.scatter @ np.concatenate([part.reshape(-1, part.shape[2]) for part in parts])
+    def _summed(self, matrices: list[np.ndarray], columns: list[np.ndarray]) -> np.ndarray:
+        """Each triangle's matrix times its columns, summed by unknown."""
+        values, start = np.empty((self.scatter.shape[1], columns[0].shape[2])), 0
+        for A, local, table in zip(matrices, columns, self.unknowns, strict=True):
+            own = values[start : start + table.size]
+            np.matmul(A, local, out=own.reshape(*table.shape, values.shape[1]))
+            start += table.size
+        return self.scatter @ values
 
 
 def wedge_on(
@@ -165,6 +165,6 @@ def wedge_on(
     used = flat > 0
     entries = np.ones(used.sum()), flat[used], np.append(0, np.cumsum(used))
     scatter = sparse.csc_array(entries, (1 + len(outer), len(flat)))
-    triangles = np.concatenate([batch.triangles for batch in batches])
+    triangles = np.concatenate([batch.modes.triangles for batch in batches])
     fronts = frontal.dissect(unknowns, centres[triangles], np.append(False, kept[outer]))
     return Wedge(batches, offset, unknowns, scatter, fronts)

@@ -77,7 +77,7 @@ def test_a_shift_that_cannot_move_gives_an_error_and_spoils_nothing(hexagon, mon
 
 def test_pivots_that_an_unpivoted_factorisation_cannot_take():
     swap = np.array([[0.0, 1], [1, 0]])
-    inverse, n_negative = frontal.solve_symmetric(swap, np.empty((2, 0)))
-    assert np.array_equal(inverse, swap) and n_negative == 1
+    step = frontal.solve_symmetric(swap, np.empty((0, 2)))
+    assert np.array_equal(step.inverse, swap) and step.n_negative == 1
     with pytest.raises(frontal.UnstableShift):
-        frontal.solve_symmetric(np.ones((2, 2)), np.empty((2, 0)))
+        frontal.solve_symmetric(np.ones((2, 2)), np.empty((0, 2)))
