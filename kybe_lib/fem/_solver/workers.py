@@ -51,6 +51,11 @@ def single_threaded_blas() -> Iterator[None]:
     reaches just the first kind, so the two need not be told apart.
     """
     limit = partial(_thread_pools().limit, limits=1, user_api="blas")
+    with _lock:
+        is_single = not _solves and all(x["num_threads"] == 1 for x in _thread_pools().info())
+    if is_single:  # as in a sweep or on a cluster; the two threads would cost a millisecond
+        yield
+        return
     try:
         with _lock:
             _solves.append(threading.get_ident())

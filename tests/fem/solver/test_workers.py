@@ -75,6 +75,9 @@ class Blas:
     def threads(self):
         return [getattr(build, "n", 4) for build in self.builds]
 
+    def info(self):
+        return [{"num_threads": n} for n in self.threads()]
+
     @contextmanager
     def limit(self, limits, user_api):
         before = self.threads()
