@@ -4,7 +4,7 @@ INSTALLED := .venv/installed
 DELICATE := tests/fem tests/bethe tests/solvability tests/geometry/test_symmetry.py \
     tests/test_statistics.py
 
-.PHONY: book quick test roundings arm lint lab bench stress clean
+.PHONY: book quick test exhaustive roundings arm lint lab bench stress clean
 
 book: $(INSTALLED)
 	$(BIN)/kybe build
@@ -13,7 +13,10 @@ quick: $(INSTALLED)
 	$(BIN)/pytest -n auto -m "not slow"
 
 test: $(INSTALLED)
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto -m "not exhaustive"
+
+exhaustive: $(INSTALLED)
+	$(BIN)/pytest -n auto -m exhaustive
 
 roundings: $(INSTALLED)
 	for n in 1 2; do $(BIN)/pytest -n auto --rounding $$n -m "not slow" $(DELICATE) || exit; done
@@ -34,7 +37,7 @@ bench: .venv/peers
 	for name in peers many_levels sampling bethe gaudin conjecture responsiveness batch_runs; do \
 	    $(BIN)/python -m benchmarks.$$name || exit; done
 
-stress: .venv/peers
+stress: .venv/peers exhaustive
 	$(BIN)/python -m benchmarks.stress
 
 clean:

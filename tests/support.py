@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import kybe_lib as kb
 
@@ -51,6 +52,17 @@ def pinwheel(n, c=5.0):
     walls = np.outer(tips, [1, 0.8 * np.exp(0.7j * np.pi / n)]).ravel()
     spokes = [kb.Barrier((0, 0), (z.real, z.imag), c) for z in tips]
     return kb.Model([(z.real, z.imag) for z in walls], spokes)
+
+
+def sampled(cases, sample):
+    """A long family of cases. `make test` runs the `sample`, and `make exhaustive` the others."""
+    assert set(sample) < set(cases)
+    return [case if case in sample else exhaustive(case) for case in cases]
+
+
+def exhaustive(case):
+    values = case if isinstance(case, tuple) else (case,)
+    return pytest.param(*values, marks=[pytest.mark.slow, pytest.mark.exhaustive])
 
 
 def heed_interrupts():

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import nbformat
 import numpy as np
-import papermill
+import papermill.cli
 import pytest
 import yaml
 from support import REFERENCE, ROOT, SMALL, SQUARE, relative
@@ -43,6 +43,7 @@ UNUSUAL = {
     "your-billiard": {"walls": SQUARE, "robin": 0, "g": -4, "c": "inf", "rtol": 1e-3},
 }
 EXAMPLES = list(examples())
+SAMPLE = ("kybe", "lqzc", "fem", "your-billiard")
 # Text is an address, which says where to compute and must not change a result.
 PARAMETERS = [(c, p.name) for c in chapters() for p in declared(c).values() if p.kind != "str"]
 
@@ -83,6 +84,16 @@ def each_run(rows):
     return [pytest.param(*row, marks=[slow, pytest.mark.xdist_group(row[0])]) for row in rows]
 
 
+def each_variant(rows):
+    """As `each_run`, for runs at other parameters. `make test` takes the SAMPLE of chapters."""
+    return [
+        pytest.param(*case.values, marks=[*case.marks, pytest.mark.exhaustive])
+        if case.values[0] not in SAMPLE
+        else case
+        for case in each_run(rows)
+    ]
+
+
 @pytest.fixture(scope="session")
 def copies(tmp_path_factory):
     folder = tmp_path_factory.mktemp("notebooks")
@@ -95,17 +106,17 @@ def copies(tmp_path_factory):
 @pytest.fixture(scope="session")
 def executed(copies):
     """The notebook of one of the PLAIN runs."""
-    shell = {k: v for k, v in os.environ.items() if k != MODE} | {"TQDM_DISABLE": "1"}
 
     @functools.cache
     def run(name, key):
-        out = copies / f"{name}-{key}.out.ipynb"
-        notebook = f"{name}-short.ipynb" if key else f"{name}.ipynb"
-        words = [sys.executable, "-m", "papermill", notebook, out, *PLAIN[name, key]]
-        words += ["--no-request-save-on-cell-execute"]
-        done = subprocess.run(words, cwd=copies, env=shell, capture_output=True)
-        assert done.returncode == 0, done.stderr
-        return nbformat.read(out, 4)
+        notebook, out = f"{name}-short.ipynb" if key else f"{name}.ipynb", f"{name}-{key}.out.ipynb"
+        words = [notebook, out, *PLAIN[name, key], "--no-request-save-on-cell-execute"]
+        with pytest.MonkeyPatch.context() as patch:  # papermill's command, without a new process
+            patch.chdir(copies)
+            patch.delenv(MODE, raising=False)
+            patch.setenv("TQDM_DISABLE", "1")
+            papermill.cli.papermill.main(words, standalone_mode=False)
+        return nbformat.read(copies / out, 4)
 
     return lambda name, key=None: run(name, key)
 
@@ -144,7 +155,7 @@ def test_a_chapter_runs_without_a_warning(executed, results, chapter):
         assert "jupyter.widget-view" in nbformat.writes(executed(chapter))
 
 
-@pytest.mark.parametrize("chapter", each_run(zip(dict(PARAMETERS))))
+@pytest.mark.parametrize("chapter", each_variant(zip(dict(PARAMETERS))))
 def test_skipping_cells_changes_no_result(results, chapter):
     assert results(chapter, "again") == results(chapter)
 
@@ -162,7 +173,7 @@ def dependences(chapter):
     return found
 
 
-@pytest.mark.parametrize("chapter, key", each_run(PARAMETERS))
+@pytest.mark.parametrize("chapter, key", each_variant(PARAMETERS))
 def test_a_parameter_moves_just_the_results_that_the_guide_says(results, chapter, key):
     before = results(chapter, "walls" if key == "barriers" else "again")
     after, listed = results(chapter, key), dependences(chapter)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import moved, relative
+from support import moved, relative, sampled
 
 import kybe_lib as kb
 from benchmarks.box_trials import by_hand_trial, ceiling_trial, near_symmetry_trial, sweep_trial
@@ -12,15 +12,11 @@ from benchmarks.trials import cell_trial, sharp_trial, trial
 from kybe_lib.fem.spectrum import energy_floor
 
 
-def slow(seeds):
-    return [pytest.param(seed, marks=pytest.mark.slow) for seed in seeds]
-
-
 def check(result):
     assert not result.refusal and not result.is_fault and result.honesty[1] < 10
 
 
-@pytest.mark.parametrize("seed", [5, *slow([*range(5), *range(6, 16), 27, 34, 42, 44])])
+@pytest.mark.parametrize("seed", sampled([*range(16), 27, 34, 42, 44], [2, 5, 27]))
 def test_difficult_models_meet_rtol_with_an_honest_estimate(seed):
     check(trial(seed, rtol=1e-5))
 
@@ -31,7 +27,7 @@ def test_a_spike_whose_mouth_the_mesh_does_not_resolve():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [0, 2, *slow([1, 3, 4, 7])])
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 7])
 def test_sharp_attractive_corners(seed):
     check(sharp_trial(seed))
 
@@ -55,7 +51,7 @@ def test_requests_that_strain_the_estimate(kind, seed):
     assert not result.refusal and not result.is_fault
 
 
-@pytest.mark.parametrize("seed", [17, *slow(range(18, 25))])
+@pytest.mark.parametrize("seed", sampled(range(17, 25), [17, 18]))
 def test_levels_ignore_rotation_translation_and_scale(seed):
     model, random = random_model(seed)[1], np.random.default_rng(seed)
     factor = 10 ** random.uniform(-6, 6) * np.exp(2j * np.pi * random.random())
@@ -65,7 +61,7 @@ def test_levels_ignore_rotation_translation_and_scale(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [0, 5, 15])
+@pytest.mark.parametrize("seed", sampled([0, 5, 15], [5]))
 def test_levels_rise_with_the_coupling(seed):
     model = random_model(seed)[1]
     couplings = [-15, -1, 0, 1, 1e3, 1e8, np.inf]

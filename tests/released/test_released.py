@@ -6,17 +6,19 @@ holds the code cells of the notebooks that each version exported, and samples/pa
 in their API references.
 """
 
+import ast
 import importlib
 import json
 import pickle
 import shutil
+from inspect import ismodule
 from operator import attrgetter
 from pathlib import Path
 
 import pytest
 from nbclient import NotebookClient
 from nbformat.v4 import new_code_cell, new_notebook
-from support import SMALL, kybe, relative
+from support import SMALL, kybe, relative, sampled
 
 from kybe_lib.edition._runs.execute import recorded_in, warnings_in
 from kybe_lib.edition._runs.kernels import client_options
@@ -25,7 +27,8 @@ from kybe_lib.edition._runs.results import plain
 from kybe_lib.edition.parameters import resolve
 
 SAMPLES = Path(__file__).with_name("samples")
-NOTEBOOKS = sorted(SAMPLES.glob("notebooks/*/*"), key=lambda path: (path.stem, path))
+NOTEBOOKS = {f"{p.parent.name}-{p.stem}": p for p in sorted(SAMPLES.glob("notebooks/*/*"))}
+SAMPLE = ["0.1.0-your-billiard", "0.1.0-algebra", "0.2.0-conclusion", "0.2.0-index", "0.3.0-fem"]
 RESULTS = json.loads((SAMPLES / "results.json").read_text(encoding="utf-8"))
 
 
@@ -99,13 +102,26 @@ def run_cells(tmp_path_factory):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: f"{path.parent.name}-{path.stem}")
-def test_an_exported_notebook_runs(path, run_cells):
+@pytest.mark.parametrize("name", sampled(NOTEBOOKS, SAMPLE))
+def test_an_exported_notebook_runs(name, run_cells):
+    path = NOTEBOOKS[name]
     cells = path.read_text(encoding="utf-8").split("\n# %%\n")
     cells[0] += "".join(f"\n{name} = {value}" for name, value in SMALL.get(path.stem, {}).items())
     notebook = run_cells(*cells)
     assert recorded_in(notebook) or path.stem == "recipes"  # which has no results
     assert warnings_in(notebook) == []
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_all_that_an_exported_notebook_takes_from_the_library_is_there(name):
+    nodes = list(ast.walk(ast.parse(NOTEBOOKS[name].read_text(encoding="utf-8"))))
+    imports = [ast.unparse(n) for n in nodes if isinstance(n, ast.Import | ast.ImportFrom)]
+    exec("\n".join(line for line in imports if "kybe_lib" in line), names := {})
+    assert len(names) > 1
+    for node in nodes:
+        match node:
+            case ast.Attribute(ast.Name(owner), attribute) if ismodule(names.get(owner)):
+                assert hasattr(names[owner], attribute), f"{owner}.{attribute}"
 
 
 @pytest.mark.parametrize("line", (SAMPLES / "paths.txt").read_text(encoding="utf-8").splitlines())

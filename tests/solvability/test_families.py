@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from support import SQUARE, moved
+from support import SQUARE, moved, sampled
 
 import kybe_lib as kb
 
-EVEN = [pytest.param(N, marks=[pytest.mark.slow] * (N > 8)) for N in range(2, 49, 2)]
+EVEN = sampled(range(2, 49, 2), [2, 4, 6, 8, 12, 22])
 
 
 def verdicts(model, N, n_levels=4, **options):
@@ -38,7 +38,7 @@ def test_two_particles_are_solvable_only_at_the_mass_ratios_1_and_3(N):
     assert verdicts(scrambled(pair(1, N), N), N, 2) == expected
 
 
-@pytest.mark.parametrize("k, N", [(2, 10), (1, 16), (1, 24), (11, 48)])
+@pytest.mark.parametrize("k, N", sampled([(2, 10), (1, 16), (1, 24), (11, 48)], [(2, 10)]))
 @pytest.mark.slow
 def test_the_best_impostors_as_typed(k, N):
     assert verdicts(pair(k, N), N) == {"not bethe"}

@@ -1,5 +1,6 @@
 """Running one chapter through papermill, and saving what came of it."""
 
+import functools
 import json
 import logging
 import re
@@ -16,6 +17,9 @@ from kybe_lib.edition._runs.kernels import client_options
 from kybe_lib.edition._runs.results import document, write_whole
 
 WARNING = re.compile(r"^.*:\d+: \w*Warning: (.+)$", re.MULTILINE)  # as Python prints one
+
+# Every point of a sweep runs the same notebook, and papermill works on a copy.
+_exported = functools.lru_cache(1)(as_notebook)
 
 
 @dataclass(frozen=True)
@@ -71,7 +75,7 @@ def execute(
     Unless `whole` is set, the cells that no parameter reaches and no result needs are skipped.
     """
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
-    notebook = as_notebook(source, whole, unattended=True)
+    notebook = _exported(source, whole, unattended=True)
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch) / "chapter.ipynb"
         try:
