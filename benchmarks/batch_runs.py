@@ -41,22 +41,21 @@ def sweep(folder: Path, *more: str) -> float:
     return seconds_a_point([*words, "--out", tempfile.mkdtemp(dir=folder), *more], folder)
 
 
-def bare(folder: Path) -> tuple[float, float]:
-    """Papermill as a command for each point, and as a loop in one process."""
+def bare(folder: Path) -> float:
+    """Papermill at its fastest. Its command would take more than twice as long."""
     cells = [nbformat.v4.new_code_cell(code) for code in BARE_CELLS]
     cells[0].metadata.tags = ["parameters"]
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
     notebook = nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel})
     nbformat.write(notebook, folder / "bare.ipynb")
-    command = [sys.executable, "-m", "papermill", "bare.ipynb", "out.ipynb", "-p", "mass_ratio"]
-    commands = sum(seconds_a_point([*command, str(ratio)], folder) for ratio in RATIOS)
-    return commands, seconds_a_point([sys.executable, "-c", BARE_LOOP, *map(str, RATIOS)], folder)
+    return seconds_a_point([sys.executable, "-c", BARE_LOOP, *map(str, RATIOS)], folder)
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
-        ours, (commands, loop) = sweep(Path(name)), bare(Path(name))
+        ours, theirs = np.min([(sweep(Path(name)), bare(Path(name))) for _ in range(3)], axis=0)
         whole = sweep(Path(name), "--whole")
-    print(f"a point of the sweep: {ours:.2f} s, and with --whole {whole:.2f} s")
-    print(f"papermill's command: {commands:.2f} s, ratio {ours / commands:.2f}, target at most 2")
-    print(f"papermill in a loop: {loop:.2f} s, ratio {ours / loop:.2f}")
+    print(
+        f"a point: ours {ours:.2f} s; papermill {theirs:.2f} s, ratio {ours / theirs:.2f}, "
+        f"target at most 2; with --whole {whole:.2f} s, ratio {whole / theirs:.2f}"
+    )

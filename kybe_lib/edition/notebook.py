@@ -8,10 +8,9 @@ from IPython.display import DisplayHandle, Markdown, display
 
 from kybe_lib.edition import MODE, RESULTS_KEY
 from kybe_lib.edition._runs.results import plain
-from kybe_lib.edition.figures import style  # noqa: F401 (importing it makes figures show)
+from kybe_lib.edition.figures import style  # importing it also makes figures show
 
 GLUE = "application/papermill.record/"
-SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def readable(value: object, digits: int = 3) -> str:
@@ -29,7 +28,7 @@ def readable(value: object, digits: int = 3) -> str:
         text = f"{value:,.0f}" if abs(value) >= 10**digits - 0.5 else f"{value:.{digits}g}"
         return text.replace("-", "−")
     mantissa, exponent = f"{value:.{1 if digits <= 3 else digits - 1}e}".split("e")
-    return f"{mantissa.replace('-', '−')}\xa0×\xa010{str(int(exponent)).translate(SUPERSCRIPTS)}"
+    return f"{mantissa.replace('-', '−')}\xa0×\xa0{style.power_of_ten(int(exponent))}"
 
 
 def quote(**values: object) -> None:

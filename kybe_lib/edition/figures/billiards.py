@@ -59,10 +59,15 @@ def spectrum_and_errors(spectrum: kb.FemSpectrum, rtol: float) -> Figure:
     """The levels, and their estimated errors under the tolerance."""
     figure, (left, right) = style.panels(1, 2, height=2.9, sharex=True)
     draw_ladder(left, spectrum.energies, spectrum.sectors, spectrum.first)
-    right.semilogy(spectrum.columns["level"], np.maximum(spectrum.errors, 1e-16), "o")
+    errors = np.maximum(spectrum.errors, 1e-16)
+    right.semilogy(spectrum.columns["level"], errors, "o")
+    right.set_ylim(errors.min() / 10, 20 * max(rtol, errors.max()))  # so only decades get ticks
+    # Every run of a sweep draws this, and minor ticks and typeset labels would double its time.
+    right.yaxis.set_major_formatter(lambda value, _: style.power_of_ten(round(np.log10(value))))
+    right.minorticks_off()
     right.axhline(rtol, color=style.RED, ls="--", label="rtol")
     right.set(xlabel="level", ylabel="estimated relative error")
-    right.legend(loc="lower right")
+    right.legend(loc="upper right", borderaxespad=0)
     return figure
 
 

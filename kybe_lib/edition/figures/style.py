@@ -12,6 +12,7 @@ from kybe_lib.plots._palette import *  # noqa: F403 (the book takes the whole pa
 from kybe_lib.plots._palette import COLOURS, INK
 
 WIDTH = 7.0
+SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 mpl.rcParams.update(
     {
@@ -30,6 +31,11 @@ mpl.rcParams.update(
         "legend.fontsize": 9,
     }
 )
+
+
+def power_of_ten(exponent: int) -> str:
+    """Such as 10⁻¹², in plain characters."""
+    return "10" + str(exponent).translate(SUPERSCRIPTS)
 
 
 def panels(
