@@ -25,6 +25,7 @@ def test_results_then_a_failure_that_leaves_them_intact(tmp_path, kybe_here):
         result["format_version"] == 1
         and result["parameters"].items() >= {"c": "inf", "n_levels": 2}.items()
     )
+    assert strict(out / "index.ipynb")["cells"]  # or JupyterLab cannot open it
     assert result["versions"]["numpy"] == np.__version__
     assert np.allclose(result["energies"], 16 * np.pi**2 / 3, rtol=1e-8, atol=0)
 

@@ -14,7 +14,7 @@ import papermill
 from kybe_lib.edition import RESULTS_KEY
 from kybe_lib.edition._runs.export import as_notebook
 from kybe_lib.edition._runs.kernels import client_options
-from kybe_lib.edition._runs.results import document, write_whole
+from kybe_lib.edition._runs.results import document, plain, write_whole
 
 WARNING = re.compile(r"^.*:\d+: \w*Warning: (.+)$", re.MULTILINE)  # as Python prints one
 
@@ -90,10 +90,15 @@ def execute(
         except (papermill.PapermillExecutionError, RuntimeError) as error:
             kind = getattr(error, "ename", "the kernel failed")
             cause = f"{kind}: {getattr(error, 'evalue', error)}"
-            partial = path.read_text(encoding="utf-8") if path.exists() else json.dumps(notebook)
+            partial = _strict(path) if path.exists() else json.dumps(notebook)
             return Outcome(chapter, partial, None, " ".join(cause.split()))
         results = document(chapter, parameters, recorded_in(executed))
-        return Outcome(chapter, path.read_text(encoding="utf-8"), results)
+        return Outcome(chapter, _strict(path), results)
+
+
+def _strict(path: Path) -> str:
+    """A notebook's text. Papermill writes an infinite parameter as JSON that Jupyter refuses."""
+    return json.dumps(plain(json.loads(path.read_bytes())), indent=1, ensure_ascii=False) + "\n"
 
 
 def _outputs(notebook: dict[str, Any]) -> list[dict[str, Any]]:

@@ -23,7 +23,7 @@ OUT_OF_SIGHT = {"hide-input", "remove-input", "remove-cell"}
 FOLDED = {"jupyter": {"source_hidden": True}}
 LEFT_OUT = "kybe_left_out"  # in a notebook's metadata, the number of cells that it does not run
 PROSE = """\
-# From here on, the text takes its numbers from the run.
+# Set-up. From here on, the text takes its numbers from the run.
 from kybe_lib.edition.notebook import Prose
 
 prose = Prose()"""
@@ -175,7 +175,7 @@ def _text_cell(text: str) -> NotebookNode:
 def _reading_text(parameters_cell: str) -> str:
     """The code of the cell that follows the values which papermill injects."""
     lines = [
-        "# Read numbers that arrive as text, such as 1e-7 or sqrt(3)/2 from papermill.",
+        "# Set-up. Read numbers that papermill passes as text, such as 1e-7 or sqrt(3)/2.",
         "from kybe_lib.edition.parameters import from_text",
         "",
     ]
