@@ -271,19 +271,20 @@ def test_the_ceiling_is_not_squeezed_against_a_multiplet():
     assert ceiling.states == 25 and ceiling.energy > (1 + 1e-4) * level
 
 
-@pytest.mark.parametrize("gap", [1e-4, 1e-6])
+@pytest.mark.parametrize("gap", [1e-5, 1e-6])
 def test_rounding_on_needles_is_allowed_the_most_that_was_seen(gap, monkeypatch):
     """Against closed forms it has reached 5.6 ε of the terms that cancel. Which mesh comes that
     far depends on the processor, so the allowance is checked, and not only this mesh's error."""
-    cancelling, allowance = [], estimate.rounding_error
+    shares, allowance = [], estimate.rounding_error
 
     def noted(diagonal, energies, offset):
-        cancelling.append(diagonal.min() / energies.max())
-        return allowance(diagonal, energies, offset)
+        allowed = allowance(diagonal, energies, offset)
+        shares.append((allowed / diagonal).min())
+        return allowed
 
     monkeypatch.setattr(estimate, "rounding_error", noted)
     unfelt = [((x, 0), (x, 0.8), 1e-30) for x in (0.3, 0.3 + gap)]
     box = kb.Model([(0, 0), (1, 0), (1, 0.8), (0, 0.8)], unfelt)
     found = kb.fem_spectrum(box, 1, sector=1, order=12, mesh_size=0.5)
-    assert found.errors[0] >= 5.6 * np.finfo(float).eps * max(cancelling)
+    assert min(shares) >= 5.6 * np.finfo(float).eps
     assert abs(found.energies[0] / (np.pi**2 * (1 + 1 / 0.8**2)) - 1) <= found.errors[0]
