@@ -21,6 +21,11 @@ def test_difficult_models_meet_rtol_with_an_honest_estimate(seed):
     check(trial(seed, rtol=1e-5))
 
 
+def test_a_negative_share_beside_a_near_miss_hides_no_error():
+    result = trial(687)
+    assert not result.refusal and result.excess < 1 and result.honesty[0] > 1.5
+
+
 def test_a_spike_whose_mouth_the_mesh_does_not_resolve():
     result = trial(469)
     assert not result.refusal and result.excess < 1 and result.honesty[0] > 1.5

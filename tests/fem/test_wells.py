@@ -125,6 +125,6 @@ def test_a_wall_binds_as_a_barrier_of_twice_its_strength(kappa, c):
     """A wall holds exp(κ distance), and a barrier along it adds to κ. One inside has κ = c/2."""
     height = 0.5 if kappa == INF else 0
     model = kb.Model(SQUARE, [((0, height), (1, height), c)], [kappa, INF, INF, INF])
-    depth = fundamental_domain(model, None).wells().depth / model.size**2
+    depth = fundamental_domain(model, None).wells.depth / model.size**2
     assert depth == pytest.approx(30**2)
     assert kb.fem_spectrum(model, 1, 1e-5).energies == pytest.approx(np.pi**2 - depth, rel=1e-4)

@@ -153,7 +153,9 @@ def lowered(
     likely = residuals @ forms.sum(axis=0) @ residuals.mT / SAFETY
     H = energies[..., None] * np.eye(energies.shape[-1])
     together = SAFETY * (energies - np.linalg.eigvalsh(H - (likely + likely.mT) / 2))
-    errors = np.maximum(abs(by_source.sum(axis=-1)), together) + rounding + iteration
+    # A source's share can be negative. Under a large weight it would hide those of the others.
+    alone = np.maximum(by_source.clip(0).sum(axis=-1), -by_source.sum(axis=-1))
+    errors = np.maximum(alone, together) + rounding + iteration
     return Measured(energies, by_source, rounding, errors, in_range)
 
 
