@@ -1,6 +1,7 @@
 """What several test files share."""
 
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -68,6 +69,23 @@ def exhaustive(case):
 def heed_interrupts():
     """For a child process. If the tests run in a shell's background, it would ignore Ctrl-C."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+def run_variants(chapter, settings):
+    """The "results" and "warnings" of a chapter at each of several sets of parameters."""
+    # The numerical tests also run where Jupyter is not installed.
+    from kybe_lib.edition._runs.kernels import kernel_environment
+    from kybe_lib.edition.parameters import resolve
+
+    done = subprocess.run(
+        [sys.executable, ROOT / "tests" / "book" / "variants.py", chapter],
+        input=json.dumps([resolve(chapter, given) for given in settings]),
+        env=os.environ | kernel_environment("batch"),
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
 
 
 def kybe(*words, **options):

@@ -6,25 +6,20 @@ A new chapter or parameter is tested without being listed here.
 import functools
 import json
 import math
-import os
 import re
-import subprocess
-import sys
-from pathlib import Path
 
 import nbformat
 import numpy as np
 import papermill.cli
 import pytest
 import yaml
-from support import REFERENCE, ROOT, SMALL, SQUARE, relative
+from support import REFERENCE, ROOT, SMALL, SQUARE, relative, run_variants
 
 from kybe_lib.edition import MODE
 from kybe_lib.edition._cli.lab import write_copies
 from kybe_lib.edition._runs.chapters import chapters, examples
 from kybe_lib.edition._runs.execute import recorded_in, warnings_in
 from kybe_lib.edition._runs.export import as_notebook
-from kybe_lib.edition._runs.kernels import kernel_environment
 from kybe_lib.edition.parameters import declared, resolve
 
 # Values that are harder on a chapter than those which `another` would choose.
@@ -125,15 +120,8 @@ def executed(copies):
 def variants(chapter):
     """The results and warnings of all the RUNS of a chapter."""
     keys = [key for name, key in RUNS if name == chapter]
-    done = subprocess.run(
-        [sys.executable, Path(__file__).with_name("variants.py"), chapter],
-        input=json.dumps([resolve(chapter, RUNS[chapter, key]) for key in keys]),
-        env=os.environ | kernel_environment("batch"),
-        capture_output=True,
-        text=True,
-    )
-    assert done.returncode == 0, done.stderr
-    return dict(zip(keys, json.loads(done.stdout), strict=True))
+    runs = run_variants(chapter, [RUNS[chapter, key] for key in keys])
+    return dict(zip(keys, runs, strict=True))
 
 
 @pytest.fixture

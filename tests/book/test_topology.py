@@ -1,26 +1,19 @@
 """The functions that the chapter on the crystal defines, against other methods."""
 
 import ast
-import json
-import os
-import subprocess
-import sys
 from functools import cache
 from itertools import pairwise, product
-from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import shapely
 from scipy.optimize import brentq
-from support import REFERENCE
+from support import REFERENCE, run_variants, sampled
 
 import kybe_lib as kb
 from kybe_lib.edition._runs.chapters import chapter_source
 from kybe_lib.edition._runs.export import as_notebook
-from kybe_lib.edition._runs.kernels import kernel_environment
-from kybe_lib.edition.parameters import resolve
 
 D = np.sqrt(3) / 2
 GAMMA, M, K, GENERIC = np.array([(0, 0), (0, np.pi / D), (4 * np.pi / 3, 0), (1.1, 0.7)])
@@ -324,28 +317,18 @@ def test_with_attraction_the_cone_is_above_the_lowest_band(chapter, c):
     assert second < 0.01 * min(first, third)
 
 
-CRYSTALS = [(1, 0), (2, 0), (20, 1), (0.2, 0), (60, 0), (2, 0.1), (-5, 0), (0, 0), ("inf", 0)]
-
-
-@pytest.fixture(scope="module")
-def recorded():
-    """What the whole chapter records, by coupling and shift."""
-    done = subprocess.run(
-        [sys.executable, Path(__file__).with_name("variants.py"), "topology"],
-        input=json.dumps([resolve("topology", {"c": c, "shift": s}) for c, s in CRYSTALS]),
-        env=os.environ | kernel_environment("batch"),
-        capture_output=True,
-        text=True,
-    )
-    assert done.returncode == 0, done.stderr
-    return dict(zip(CRYSTALS, json.loads(done.stdout), strict=True))
+def records_of(crystals):
+    """What the chapter records, by coupling and shift."""
+    runs = run_variants("topology", [{"c": c, "shift": shift} for c, shift in crystals])
+    return {crystal: run["results"] for crystal, run in zip(crystals, runs, strict=True)}
 
 
 @pytest.mark.slow
-@pytest.mark.xdist_group("topology-records")
-@pytest.mark.parametrize("c, shift", CRYSTALS[:5])
-def test_a_run_records_the_cone_of_its_own_coupling(chapter, recorded, c, shift):
-    found = recorded[c, shift]
+@pytest.mark.parametrize(
+    "c, shift", sampled([(1, 0), (2, 0), (20, 1), (0.2, 0), (60, 0)], [(2, 0)])
+)
+def test_a_run_records_the_cone_of_its_own_coupling(chapter, c, shift):
+    found = records_of([(c, shift)])[c, shift]
     # K and K′ have two states each, and no lower level of the rectangles is fourfold.
     _, levels = by_mirrors(c, 0, 3 / 2, 6, 1e-10)
     level = levels[np.flatnonzero(levels[3:] - levels[:-3] < 1e-7)[0]]
@@ -366,16 +349,17 @@ def test_a_run_records_the_cone_of_its_own_coupling(chapter, recorded, c, shift)
 
 
 @pytest.mark.slow
-@pytest.mark.xdist_group("topology-records")
-def test_a_run_records_null_for_what_its_crystal_lacks(recorded):
+def test_a_run_records_null_for_what_its_crystal_lacks():
     cone, phases = {"dirac_level", "dirac_velocity"}, {"berry_phases", "valley_phases"}
-    for crystal, lacking in {
+    nulls = {
         (2, 0): set(),
         (2, 0.1): cone,
         (-5, 0): cone | {"story_coupling"},
         (0, 0): cone | phases | {"story_coupling"},
         ("inf", 0): cone | phases | {"story_coupling", "commutators"},
-    }.items():
+    }
+    recorded = records_of(nulls)
+    for crystal, lacking in nulls.items():
         assert {key for key, value in recorded[crystal].items() if value is None} == lacking
     assert recorded[-5, 0]["berry_phases"] == pytest.approx([0] * 4, abs=1e-9)
     shifted = recorded[2, 0.1]
