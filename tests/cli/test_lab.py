@@ -1,7 +1,10 @@
 import os
 import re
+import socket
 import subprocess
+import time
 from pathlib import Path
+from urllib.parse import urlparse
 
 import pytest
 from playwright.sync_api import expect
@@ -28,6 +31,16 @@ def test_a_folder_among_the_examples_is_passed_over(tiny_book, kybe_here):
     assert [path.name for path in Path("kybe-notebooks/examples").iterdir()] == ["box.yaml"]
 
 
+def wait_until_it_listens(port):
+    """Jupyter prints its address a moment before it opens the port."""
+    for _ in range(600):
+        with socket.socket() as probe:
+            if probe.connect_ex(("127.0.0.1", port)) == 0:
+                return
+        time.sleep(0.1)
+    pytest.fail("JupyterLab did not open its port within a minute")
+
+
 @pytest.mark.skipif(os.name != "posix", reason="the server is stopped by a signal")
 def test_in_jupyterlab_a_slider_recomputes_and_a_link_finds_its_section(page, tmp_path):
     """The user's own settings switch the token off; they must be neither obeyed nor touched."""
@@ -43,6 +56,7 @@ def test_in_jupyterlab_a_slider_recomputes_and_a_link_finds_its_section(page, tm
             assert "Run All Cells" in server.stdout.readline()
             pattern = re.compile(r"(http://127\.0\.0\.1:[1-9]\d*)/\S*token=\w{20,}")
             url = next(filter(None, map(pattern.search, server.stderr)))
+            wait_until_it_listens(urlparse(url[1]).port)
             assert page.request.get(url[1] + "/api/contents").status == 403
             page.goto(url[0])
             page.get_by_text("Python 3 (ipykernel) | Idle").wait_for(timeout=120_000)
