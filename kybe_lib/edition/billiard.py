@@ -7,7 +7,7 @@ from typing import Any
 import kybe_lib as kb
 from kybe_lib._common import arguments
 from kybe_lib.edition._runs.chapters import examples, pick
-from kybe_lib.edition._runs.reading import read_file, typed_by_hand
+from kybe_lib.edition._runs.reading import read_with_typed_names
 from kybe_lib.edition.parameters import declared, resolve
 
 CHAPTER = "your-billiard"
@@ -56,8 +56,9 @@ def solve_example(name: str | Path) -> kb.FemSpectrum:
     """
     is_bare = isinstance(name, str) and Path(name).name == name
     path = _example(str(name)) if is_bare else Path(name).expanduser()
-    given = resolve(CHAPTER, read_file(path))
-    warn_if_nothing_is_left(typed_by_hand(path), given)
+    values, typed = read_with_typed_names(path)
+    given = resolve(CHAPTER, values)
+    warn_if_nothing_is_left(typed, given)
     n_levels, rtol = given.pop("n_levels"), given.pop("rtol")
     return kb.fem_spectrum(billiard(**given), n_levels, rtol)
 

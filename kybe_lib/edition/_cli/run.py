@@ -8,37 +8,41 @@ from typing import Any
 from kybe_lib._common import arguments
 from kybe_lib.edition import billiard
 from kybe_lib.edition._runs.chapters import chapter_source
-from kybe_lib.edition._runs.reading import read_file, typed_by_hand
+from kybe_lib.edition._runs.reading import read_with_typed_names
 from kybe_lib.edition.parameters import lookup, resolve
 
 
-def chosen_parameters(options: argparse.Namespace) -> dict[str, Any]:
-    """The defaults, overridden by the files, overridden by the command line."""
+def chosen_parameters(options: argparse.Namespace) -> tuple[dict[str, Any], list[str]]:
+    """The defaults, overridden by the files, overridden by the command line.
+
+    With them come the names that the user typed.
+    """
     given: dict[str, Any] = {}
+    typed = [name for name, _ in options.parameter]
     for path in options.file:
-        for name, value in read_file(path).items():
+        values, names = read_with_typed_names(path)
+        typed += names
+        for name, value in values.items():
             parameter = lookup(options.chapter, name)
             if parameter.kind != "str":
                 given[name] = value
             elif parameter.typed(value) != parameter.default:
                 # Text is an address, and a cluster can run code on whoever connects to it.
                 arguments.warn(f"{name} in {path} is ignored; give it with -p.")
-    return resolve(options.chapter, given | dict(options.parameter))
+    return resolve(options.chapter, given | dict(options.parameter)), typed
 
 
-def warn_of_nulls(options: argparse.Namespace, points: list[dict[str, Any]]) -> None:
+def warn_of_nulls(chapter: str, typed: list[str], points: list[dict[str, Any]]) -> None:
     """Point out a null that was typed, and for which the chapter puts in a value of its own."""
-    if options.chapter == billiard.CHAPTER:
-        typed = [name for path in options.file for name in typed_by_hand(path)]
-        typed += [name for name, _ in [*options.parameter, *getattr(options, "grid", [])]]
+    if chapter == billiard.CHAPTER:
         for point in points:
             billiard.warn_if_nothing_is_left(typed, point)
 
 
 def command(options: argparse.Namespace) -> int:
     """Check everything that can be checked before a kernel starts, then run."""
-    parameters = chosen_parameters(options)
-    warn_of_nulls(options, [parameters])
+    parameters, typed = chosen_parameters(options)
+    warn_of_nulls(options.chapter, typed, [parameters])
     options.out.mkdir(parents=True, exist_ok=True)
     from kybe_lib.edition._runs.execute import execute, warnings_in  # papermill is slow to import
 

@@ -32,7 +32,8 @@ MAX_POINTS, MAX_JOBS = 10_000, 256
 
 def command(options: argparse.Namespace) -> int:
     """Run the points that have no result yet, then collect all that have one."""
-    chapter, out, fixed = options.chapter, options.out, chosen_parameters(options)
+    chapter, out = options.chapter, options.out
+    fixed, typed = chosen_parameters(options)
     axes = {name: _axis(lookup(chapter, name), text) for name, text in options.grid}
     if len(axes) < len(options.grid) or set(axes) & set(dict(options.parameter)):
         raise ValueError("a parameter of the grid is given twice; keep one.")
@@ -40,7 +41,7 @@ def command(options: argparse.Namespace) -> int:
     if options.jobs is not None:
         arguments.integer("--jobs", options.jobs, 1, MAX_JOBS)
     grid = [fixed | dict(zip(axes, row, strict=True)) for row in itertools.product(*axes.values())]
-    warn_of_nulls(options, grid)
+    warn_of_nulls(chapter, [*typed, *axes], grid)
     points = folders(out, chapter, grid)
     out.mkdir(parents=True, exist_ok=True)
 

@@ -17,21 +17,11 @@ MORE_ITEMS = re.compile(r" *, *[^\s#][^#\r\n]*")  # up to a comment or the end o
 
 def read_file(path: Path) -> dict[str, Any]:
     """The names and values in a YAML or JSON file, or the parameters of an earlier result."""
-    content = _content(path)
-    return content["parameters"] if _is_result(content) else content
+    return read_with_typed_names(path)[0]
 
 
-def typed_by_hand(path: Path) -> dict[str, Any]:
-    """As `read_file`, but nothing for a results file, which lists even what was never given."""
-    content = _content(path)
-    return {} if _is_result(content) else content
-
-
-def _is_result(content: dict[str, Any]) -> bool:
-    return "format_version" in content and isinstance(content.get("parameters"), dict)
-
-
-def _content(path: Path) -> dict[str, Any]:
+def read_with_typed_names(path: Path) -> tuple[dict[str, Any], list[str]]:
+    """As `read_file`, with the names that were typed. A results file lists all, so none count."""
     with path.open("rb") as file:
         raw = file.read(MAX_FILE_BYTES + 1)
     if len(raw) > MAX_FILE_BYTES:
@@ -43,7 +33,8 @@ def _content(path: Path) -> dict[str, Any]:
     content = parse(text.rstrip("\x1a"), str(path))
     if not isinstance(content, dict):
         raise ValueError(f"{path} must hold names and values, such as the line 'c: 10'.")
-    return content
+    stored = content.get("parameters") if "format_version" in content else None
+    return (stored, []) if isinstance(stored, dict) else (content, list(content))
 
 
 def parse(text: str, where: str) -> Any:
