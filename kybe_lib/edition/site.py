@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
+from docutils import nodes
 from hatchling.builders.wheel import WheelBuilder
 from sphinx.application import Sphinx
 
@@ -14,6 +15,7 @@ from kybe_lib.edition._runs.chapters import chapters, own_sources, source_root
 from kybe_lib.edition._runs.export import WHEEL, as_notebook
 from kybe_lib.edition._runs.kernels import kernel_environment
 
+CHECK = "# Check: "  # a folded cell that begins with this comment has the comment as its label
 UNUSED_ASSETS = ("thebe", "THEBE", "require", "jupyter-widgets")
 PACKAGE_FILES = (
     "**/*.py", "py.typed", "edition/_runs/header.md", "edition/templates/*.html",
@@ -26,6 +28,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     # Under plain `jupyter-book build` MyST-NB starts the kernels, which inherit these variables.
     os.environ.update(kernel_environment("site"), JUPYTER_PREFER_ENV_PATH="1")
     app.connect("config-inited", _add_our_files)
+    app.connect("doctree-read", _label_checks)
     app.connect("html-page-context", _trim_page, priority=900)
     app.connect("build-finished", _write_downloads)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
@@ -47,6 +50,15 @@ def _add_our_files(app: Sphinx, config: Any) -> None:
     app.add_js_file("kybe.js", defer="defer")
     for sheet in sorted(static.glob("*.css")):
         app.add_css_file(sheet.name, priority=900)
+
+
+def _label_checks(_app: Sphinx, tree: nodes.document) -> None:
+    """Let each folded check say what it checks, in place of "Show the code"."""
+    for cell in tree.findall(nodes.container):
+        if "prompt_show" in cell and (code := cell.next_node(nodes.literal_block)):
+            comment = code.astext().partition("\n")[0]
+            if comment.startswith(CHECK):
+                cell["prompt_show"] = cell["prompt_hide"] = comment.removeprefix("# ")
 
 
 def _trim_page(_app: Sphinx, _page: str, _template: str, context: dict, _tree: Any) -> None:
