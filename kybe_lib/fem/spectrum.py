@@ -148,8 +148,10 @@ def solve_wedge(
         bands = divide(band, stride)
         return join(bands, run_bands(bands, executor))
 
-    shape = near_symmetry.shape_error(domain)
-    whole = Band(domain, labels, law, rtol and near_symmetry.left_to_solve(rtol, shape), **options)
+    shape_error = near_symmetry.shape_error(domain)
+    if rtol:
+        rtol = near_symmetry.left_to_solve(rtol, shape_error)
+    whole = Band(domain, labels, law, rtol, **options)
     if n_levels:
         whole = whole.lowest(n_levels * stride)
     pieces = solve(whole)
@@ -158,13 +160,10 @@ def solve_wedge(
     else:
         listing = listing_of(pieces)
 
-    errors = listing.errors + shape * listing.scales
-    levels = np.arange(0, len(errors), stride)  # a doublet that is asked for is listed once
-    is_below = (listing.energies + errors)[levels] < whole.low
-    start = int(np.argmin(np.append(is_below, False)))
-    stop = n_levels or ((listing.energies - errors)[levels] <= whole.high).sum()
-    chosen = levels[start:stop]
-    n_below = sum(min(x.copies * x.first for x in pieces if x.label == label) for label in labels)
+    errors = listing.errors + shape_error * listing.scales
+    rows = np.arange(0, len(errors), stride)  # a doublet that is asked for is listed once
+    start, stop = _reaching(listing.energies[rows], errors[rows], whole.low, whole.high)
+    chosen = rows[start : n_levels or stop]
     return FemSpectrum(
         energies=listing.energies[chosen] / domain.model.size**2,
         errors=errors[chosen] / listing.scales[chosen],
@@ -173,9 +172,20 @@ def solve_wedge(
         model=domain.model,
         space=pieces[-1].space,
         n_unknowns=max(x.n_unknowns for x in pieces),
-        first=n_below // stride + start,
+        first=_states_below(pieces, labels) // stride + start,
         _unfold=partial(_states, pieces, listing, chosen, domain),
     )
+
+
+def _reaching(energies: np.ndarray, errors: np.ndarray, low: float, high: float) -> tuple[int, int]:
+    """The start and stop of the ascending levels that may lie in a window, within their errors."""
+    reaches_low = np.append(energies + errors >= low, True)  # if none does, start at the end
+    return int(reaches_low.argmax()), (energies - errors <= high).sum()
+
+
+def _states_below(pieces: list[Levels], labels: tuple[int, ...]) -> int:
+    """Those that were only counted: in each sector, all below its lowest piece."""
+    return sum(min(x.copies * x.first for x in pieces if x.label == label) for label in labels)
 
 
 def _domain(model: Model, rtol: float, sector: int | None, use_symmetry: bool) -> Domain:
