@@ -29,6 +29,8 @@ parts:
       - file: book/guide/results
       - file: book/guide/limits
       - file: book/guide/performance
+      - file: book/guide/reliability
       - file: book/guide/upgrading
-      - file: book/guide/architecture
       - file: book/guide/api
+      - file: book/guide/architecture
+      - file: book/guide/maintaining
