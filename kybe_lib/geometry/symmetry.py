@@ -157,16 +157,16 @@ def graph_symmetry(graph: Graph, outline: shapely.Polygon, tolerance: float) -> 
     # Every symmetry sends one outermost node to another.
     outermost = np.angle(z[abs(z) >= abs(z).max() - 2 * tolerance])
     first = outermost[_first_largest(-abs(outermost))]
-    n, worst = next(
-        (n, error)
-        for n in range(len(outermost), 0, -1)
-        if (error := mismatch(z * np.exp(2j * np.pi / n))) < np.inf
-    )
+    n, worst = 1, 0.0
+    for turns in range(len(outermost), 1, -1):
+        if (error := mismatch(z * np.exp(2j * np.pi / turns))) < np.inf:
+            n, worst = turns, error
+            break
     for axis in (first + outermost) / 2:
         if (error := mismatch(np.exp(2j * axis) * z.conj())) < np.inf:
             return Symmetry(n, True, _longest_mirror(outline, axis, n), max(worst, error))
     # Where a barrier runs through the centre, a cut along it adds no corners to the wedge.
-    worst, misses = worst if n > 1 else 0.0, (graph.ends[:, 0] * graph.ends[:, 1].conj()).imag
+    misses = (graph.ends[:, 0] * graph.ends[:, 1].conj()).imag
     from_centre = ~graph.is_wall & (abs(misses) < 1e-13 + 4 * worst)
     ends = graph.ends[from_centre].ravel()
     axis = np.angle(ends[_first_largest(abs(ends))]) if len(ends) else first

@@ -94,7 +94,8 @@ def _halve(triangles: np.ndarray, centres: np.ndarray, weights: np.ndarray) -> l
     z = z - w @ z / w.sum()
     order = np.argsort((z * np.exp(-0.5j * np.angle(w @ z**2))).real)
     cut = np.searchsorted(np.cumsum(w[order]) - w[order] / 2, w.sum() / 2)
-    return np.split(triangles[order], [min(max(cut, 1), len(triangles) - 1)])
+    cut = min(max(cut, 1), len(triangles) - 1)
+    return [triangles[order[:cut]], triangles[order[cut:]]]
 
 
 @frozen
@@ -151,15 +152,13 @@ class Factors:
 
         The loads are carried to the kept unknowns, where `solve_kept` must do the same.
         """
-        partial_solutions = []
-        for front, step in zip(self.fronts, self.steps, strict=True):
-            loads = x.take(front.own, axis=0)
-            x[front.border] = x.take(front.border, axis=0) - step.multipliers @ loads
-            partial_solutions.append(step.inverse @ loads)
+        pairs = list(zip(self.fronts, self.steps, strict=True))
+        for front, step in pairs:
+            x[front.border] = x.take(front.border, 0) - step.multipliers @ x.take(front.own, 0)
         solve_kept(x)
-        for front, step in zip(self.fronts[::-1], self.steps[::-1], strict=True):
-            from_border = step.multipliers.T @ x.take(front.border, axis=0)
-            x[front.own] = partial_solutions.pop() - from_border
+        for front, step in reversed(pairs):
+            from_border = step.multipliers.T @ x.take(front.border, 0)
+            x[front.own] = step.inverse @ x.take(front.own, 0) - from_border
 
 
 def eliminate(fronts: list[Front], matrices: list[np.ndarray], scales: np.ndarray) -> Factors:
