@@ -23,6 +23,7 @@ launch_buttons:
 sphinx:
   extra_extensions:
     - sphinx.ext.autodoc
+    - sphinx.ext.autosummary
     - sphinx.ext.napoleon
     - sphinx-mathjax-offline
     - sphinx_proof
@@ -38,8 +39,14 @@ sphinx:
     math_numfig: false
     autodoc_member_order: bysource
     autodoc_typehints: none
-    napoleon_use_ivar: true
-    default_role: code
+    autosummary_generate: false  # its tables link to the entries below them, and need no pages
+    napoleon_custom_sections: [[Attributes, params_style]]
+    napoleon_include_special_with_doc: true  # for __call__
+    napoleon_use_param: false  # or arguments that share a description each repeat it
+    napoleon_use_rtype: false
+    default_role: py:obj  # in a docstring, a quoted name links to its entry if it has one
+    copybutton_prompt_text: '>>> |[.]{3} '  # an example is copied without its prompts and output
+    copybutton_prompt_is_regexp: true
     python_use_unqualified_type_names: true
     html_context: {default_mode: auto}
     html_theme_options:

@@ -21,6 +21,19 @@ class Dihedral:
 
     ``r_m`` turns by 2πm/N, and ``s_n`` reflects in the line at angle πn/N. An element is its
     position in the paper's amplitude vector: ``r_0, ..., r_(N-1), s_0, s_-1, ..., s_-(N-1)``.
+
+    Parameters
+    ----------
+    N : int
+        The number of rotations, from 1 to 1000. The group's `len` is 2N.
+
+    Examples
+    --------
+    Two reflections make a rotation by twice the angle between their mirrors.
+
+    >>> group = kb.Dihedral(6)
+    >>> group.names[group.table[group.s(1), group.s(0)]]
+    'r1'
     """
 
     N: int
@@ -32,11 +45,33 @@ class Dihedral:
         return 2 * self.N
 
     def r(self, m: int) -> int:
-        """The rotation by 2πm/N."""
+        """The rotation by 2πm/N.
+
+        Parameters
+        ----------
+        m : int
+            Taken modulo N.
+
+        Returns
+        -------
+        int
+            The element's position.
+        """
         return m % self.N
 
     def s(self, n: int) -> int:
-        """The reflection in the line at angle πn/N."""
+        """The reflection in the line at angle πn/N.
+
+        Parameters
+        ----------
+        n : int
+            Taken modulo N.
+
+        Returns
+        -------
+        int
+            The element's position.
+        """
         return self.N + -n % self.N
 
     @cached_property
@@ -69,12 +104,34 @@ class Dihedral:
         return self._turning(1)
 
     def angles(self, theta: complex | np.ndarray) -> np.ndarray:
-        """The directions of the 2N images of a momentum at angle θ, along a new last axis."""
+        """The directions of the 2N images of a momentum.
+
+        Parameters
+        ----------
+        theta : complex or array_like
+            The momentum's angle to ``s_0``, in radians.
+
+        Returns
+        -------
+        ndarray
+            The angles, along a new last axis. They are not reduced modulo 2π.
+        """
         turns, sign = self._parts
         return 2 * np.pi * turns / self.N + sign * np.asarray(theta)[..., None]
 
     def orbit(self, k0: complex | np.ndarray, theta: complex | np.ndarray) -> np.ndarray:
-        """The momenta g·k for k = k0 (cos θ, sin θ), with shape (..., 2N, 2)."""
+        """The 2N images g·k of the momentum k = k0 (cos θ, sin θ).
+
+        Parameters
+        ----------
+        k0, theta : complex or array_like
+            Its length, and its angle in radians. They are broadcast together.
+
+        Returns
+        -------
+        ndarray
+            The momenta, with shape (..., 2N, 2).
+        """
         return momentum(np.asarray(k0)[..., None], self.angles(theta))
 
     @property
@@ -84,10 +141,18 @@ class Dihedral:
         return singlets + tuple(4 + j for j in range(1, (self.N + 1) // 2))
 
     def representation(self, sector: int) -> np.ndarray:
-        """The orthogonal matrices of one irreducible representation, with shape (2N, d, d).
+        """The orthogonal matrices of one irreducible representation.
 
-        Sector 1 is trivial, 2 is odd in every mirror, 3 is even in ``s_0`` and odd in ``s_1``,
-        and 4 the reverse. In sector 4 + j the rotation ``r_1`` turns by 2πj/N.
+        Parameters
+        ----------
+        sector : int
+            One of `sectors`. Sector 1 is trivial, 2 is odd in every mirror, 3 is even in ``s_0``
+            and odd in ``s_1``, and 4 the reverse. In sector 4 + j, ``r_1`` turns by 2πj/N.
+
+        Returns
+        -------
+        ndarray
+            Shape (2N, d, d), with d = 1 up to sector 4 and d = 2 beyond.
         """
         if arguments.integer("sector", sector) not in self.sectors:
             raise ValueError(f"D_{self.N} has no sector {sector}; choose one of {self.sectors}.")

@@ -1,4 +1,4 @@
-"""Level statistics: gap ratios, unfolding, the spacing distribution and the number variance."""
+"""Level statistics, and the ensembles to compare them with."""
 
 import math
 from collections.abc import Callable
@@ -30,16 +30,24 @@ WINDOWS_PER_BATCH = 4  # in lengths of a window, since windows that overlap are 
 class GapRatio:
     """The ratios of neighbouring gaps, the smaller over the larger.
 
+    `gap_ratio` returns it.
+
     Attributes
     ----------
-    mean
+    mean : float
         About 0.386 for Poisson, 0.5 for semi-Poisson and 0.531 for the GOE.
-    error
+    error : float
         The standard error of the mean, allowing for correlated neighbours.
-    n_degenerate
+    n_degenerate : int
         How many gaps are zero within the errors of their two levels.
-    ratios
+    ratios : ndarray
         In order of energy. Beside one degenerate gap the ratio is 0; between two there is none.
+
+    Examples
+    --------
+    >>> found = kb.gap_ratio([0, 1, 3, 11, 11])  # the gaps are 1, 2, 8, 0
+    >>> print(found.ratios, found.n_degenerate)
+    [0.5  0.25 0.  ] 1
     """
 
     mean: float
@@ -50,7 +58,14 @@ class GapRatio:
 
 @frozen
 class Curve:
-    """A statistic's `values` and their standard `errors`, at `points` measured in mean spacings."""
+    """A statistic's `values` and their standard `errors`, at `points` measured in mean spacings.
+
+    Examples
+    --------
+    >>> curve = kb.spacing_distribution(np.arange(9), width=0.4, reach=1)
+    >>> print(curve.points.round(6), curve.values.round(6))
+    [0.2 0.6 1. ] [0.  0.  2.5]
+    """
 
     points: np.ndarray
     values: np.ndarray
@@ -59,7 +74,16 @@ class Curve:
 
 @dataclass(frozen=True)
 class Ensemble:
-    """A reference: its mean gap ratio, spacing distribution P(s) and number variance Σ²(L)."""
+    """A reference to compare levels with.
+
+    It has a `name`, the `mean_ratio` of its gaps, and two functions: `spacing` is the distribution
+    P(s), and `variance` the number variance Σ²(L).
+
+    Examples
+    --------
+    >>> {e.name: round(e.mean_ratio, 3) for e in kb.statistics.ENSEMBLES}
+    {'Poisson': 0.386, 'semi-Poisson': 0.5, 'GOE': 0.531}
+    """
 
     name: str
     mean_ratio: float
@@ -68,14 +92,35 @@ class Ensemble:
 
 
 def gap_ratio(energies: Levels, errors: ArrayLike | None = None) -> GapRatio:
-    """The mean ratio of neighbouring gaps in one sector. It needs no unfolding.
+    """Level repulsion, as the mean ratio of neighbouring gaps.
+
+    It needs no unfolding.
 
     Parameters
     ----------
-    energies
-        The levels, or a spectrum. A spectrum that mixes sectors draws a warning.
-    errors
-        Their relative errors, one for all or one each. A spectrum supplies its own.
+    energies : array_like or spectrum
+        Three or more levels of one sector, in any order.
+    errors : float or array_like, optional
+        Their relative errors, one for all or one each, which tell what gaps are degenerate. By
+        default a `FemSpectrum` supplies its own, and other levels are exact but for rounding.
+
+    Returns
+    -------
+    GapRatio
+        The ``mean``, its standard ``error``, and the single ``ratios``.
+
+    Warns
+    -----
+    UserWarning
+        If a spectrum mixes sectors, or the errors pass a tenth of the mean gap.
+
+    Examples
+    --------
+    Independent levels have the mean ratio 2 ln 2 - 1.
+
+    >>> levels = np.random.default_rng(0).random(100_000)
+    >>> abs(kb.gap_ratio(levels).mean - 0.386) < 0.01
+    True
     """
     levels = _levels("energies", energies, fewest=3)
     relative = np.asarray(getattr(energies, "errors", 0) if errors is None else errors, dtype=float)
@@ -101,19 +146,37 @@ def gap_ratio(energies: Levels, errors: ArrayLike | None = None) -> GapRatio:
 
 
 def unfold(energies: Levels, model: Model | None = None, sector: int | None = None) -> np.ndarray:
-    """Levels in units of their local mean spacing: the count that Weyl's law expects below each.
+    """Levels in units of their local mean spacing.
 
     A sector takes its share of `weyl_count`, and each mirror adds half the surplus of even over odd
     states along it, weighted by the sector's character. The corners' constant is left out.
 
     Parameters
     ----------
-    energies
-        The levels, or a spectrum. A spectrum supplies its own model and sector.
-    model
-        Their billiard.
-    sector
-        Their sector, in which a doublet counts once. None stands for the whole spectrum.
+    energies : array_like or spectrum
+        The levels. A spectrum that mixes sectors draws a warning.
+    model : Model, optional
+        Their billiard. By default it is the spectrum's own; other levels need it to be given.
+    sector : int, optional
+        Their sector, in which a doublet counts once. By default it is the spectrum's own, if it has
+        just one, and otherwise the levels are taken for those of all sectors.
+
+    Returns
+    -------
+    ndarray
+        The count that Weyl's law expects below each level, in the order given.
+
+    See Also
+    --------
+    spacing_distribution, number_variance
+
+    Examples
+    --------
+    >>> levels = kb.bethe_spectrum(2000)
+    >>> odd = levels.energies[levels.family == "odd"]
+    >>> unfolded = kb.unfold(odd, kb.lqzc(), sector=2)
+    >>> print(np.diff(unfolded).mean().round(2))
+    1.0
     """
     levels = _levels("energies", energies, fewest=1)
     model = getattr(energies, "model", None) if model is None else model
@@ -133,9 +196,37 @@ def unfold(energies: Levels, model: Model | None = None, sector: int | None = No
 
 
 def spacing_distribution(unfolded: ArrayLike, width: float = 0.25, reach: float = 4.0) -> Curve:
-    """The density P(s) of gaps between unfolded levels, in bins of `width` from 0 up to `reach`.
+    """The density P(s) of gaps between unfolded levels.
 
     Every gap counts in the norm, and degenerate ones fall in the first bin.
+
+    Parameters
+    ----------
+    unfolded : array_like
+        Three or more levels from `unfold`.
+    width : float, optional
+        The width of a bin, in mean spacings.
+    reach : float, optional
+        The bins run from 0 until they cover this gap.
+
+    Returns
+    -------
+    Curve
+        The middles of the bins as ``points``, the density as ``values``, and its ``errors``.
+
+    Raises
+    ------
+    ValueError
+        If the mean spacing is not near 1.
+
+    Examples
+    --------
+    Independent levels have P(s) = exp(-s).
+
+    >>> levels = np.random.default_rng(0).uniform(0, 1e5, 100_000)
+    >>> P = kb.spacing_distribution(levels)
+    >>> np.allclose(P.values, np.exp(-P.points), atol=0.03)
+    True
     """
     gaps = np.diff(_unfolded(unfolded))
     width = arguments.positive("width", width)
@@ -146,11 +237,36 @@ def spacing_distribution(unfolded: ArrayLike, width: float = 0.25, reach: float 
 
 
 def number_variance(unfolded: ArrayLike, lengths: ArrayLike) -> Curve:
-    """The variance Σ²(L) of the number of unfolded levels in a window, for each of `lengths`.
+    """The variance Σ²(L) of the number of unfolded levels in a window.
 
     The window slides continuously from the first level to the last, and the mean is exact. The
     errors come from batches of windows. They are up to a fifth too small for the longest lengths,
     above a fiftieth of the whole sequence, where batches are few.
+
+    Parameters
+    ----------
+    unfolded : array_like
+        Three or more levels from `unfold`.
+    lengths : array_like
+        The lengths L of the window, in mean spacings, up to a sixteenth of the whole sequence.
+
+    Returns
+    -------
+    Curve
+        The lengths as ``points``, the variance as ``values``, and its ``errors``.
+
+    Raises
+    ------
+    ValueError
+        If the mean spacing is not near 1, or a window is too long.
+
+    Examples
+    --------
+    Evenly spaced levels have Σ² = f(1 - f), where f is the fractional part of L.
+
+    >>> rigid = kb.number_variance(np.arange(1000), [0.5, 3, 7.2])
+    >>> print(rigid.values.round(2))
+    [0.25 0.   0.16]
     """
     levels = _unfolded(unfolded)
     points = np.array([arguments.positive("lengths", L) for L in np.ravel(lengths)])

@@ -80,6 +80,12 @@ def test_the_api_reference_has_every_public_name():
     assert public == set(kb.__all__) == set(re.findall(r"(?<!module):: kybe_lib\.(\w+)\n", API))
 
 
+def test_the_api_reference_opens_with_a_line_for_each_name_and_each_further_module():
+    names = re.findall(r"(?<!module):: kybe_lib\.(\w+)\n", API)
+    modules = re.findall(r"automodule:: kybe_lib\.(?!edition)([\w.]+)", API)
+    assert re.findall(r"^ +([\w.]+)$", API.partition("\n## ")[0], re.M) == names + modules
+
+
 def test_a_module_of_the_library_is_in_the_api_reference_or_is_named_as_private():
     known = LISTED | {getattr(kb, name).__module__ for name in kb.__all__}
     plain = {name for name, path in MODULES.items() if path.stem != "__init__"}

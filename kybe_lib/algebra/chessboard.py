@@ -1,4 +1,7 @@
-"""The paper's proof of the KYBE: the eigenvalue problem of T S₀ in Fourier space."""
+"""The paper's proof of the KYBE, by an eigenvalue problem in Fourier space.
+
+`N`, `theta` and `z` are as in `kybe_lib.kybe_residual`, with N even, and ω = exp(2πi/N).
+"""
 
 import numpy as np
 
@@ -11,7 +14,12 @@ from kybe_lib.algebra.torus import clock, cosecants, shift
 class Chessboard:
     """The matrix Ĥ whose null vectors are the eigenvectors of T S₀ with eigenvalue ω^k.
 
-    Ĥ = diag(left) · hopping · diag(right) + diag(diagonal).
+    Ĥ = diag(`left`) · `hopping` · diag(`right`) + diag(`diagonal`), and `k` is from 0 to N - 1.
+
+    Examples
+    --------
+    >>> [block.tolist() for block in chessboard(8, 2, 0.3, 0.5j).blocks]
+    [[3, 4, 5], [7, 0, 1]]
     """
 
     k: int
@@ -39,13 +47,31 @@ class Chessboard:
         return [arc for arc in arcs if len(arc)]
 
     def reduced(self, block: np.ndarray) -> np.ndarray:
-        """The paper's Ĥ_B: a block with its two diagonal factors divided out."""
+        """The paper's Ĥ_B: a `block`, one of `blocks`, with its two diagonal factors divided out.
+
+        Returns
+        -------
+        ndarray
+            A square matrix of the block's size.
+        """
         potential = self.diagonal[block] / (self.left[block] * self.right[block])
         return self.hopping[np.ix_(block, block)] + np.diag(potential)
 
 
 def chessboard(N: int, k: int, theta: complex, z: complex) -> Chessboard:
-    """Build Ĥ for the eigenvalue ω^k, with α₁ = -iu/2z and α₋₁ = i/2zu, where u = exp(iθ)."""
+    """Build Ĥ for an integer `k`, with α₁ = -iu/2z and α₋₁ = i/2zu, where u = exp(iθ).
+
+    Returns
+    -------
+    Chessboard
+        Ĥ for the eigenvalue ω^k, in its parts.
+
+    Examples
+    --------
+    >>> H = chessboard(8, 2, 0.3, 0.5j).matrix
+    >>> print(8 - np.linalg.matrix_rank(H, tol=1e-9))  # null vectors
+    2
+    """
     N = arguments.even_order("N", N, MAX_N)
     k, z = arguments.integer("k", k) % N, arguments.number("z", z)
     cosecants(N, theta)  # refuses a pole
@@ -61,5 +87,16 @@ def chessboard(N: int, k: int, theta: complex, z: complex) -> Chessboard:
 
 
 def chiral_operator(size: int) -> np.ndarray:
-    """The backward identity with alternating signs, for which P⁻¹ Ĥ_B P = -Ĥ_Bᵀ."""
+    """The backward identity with alternating signs, for which P⁻¹ Ĥ_B P = -Ĥ_Bᵀ.
+
+    Returns
+    -------
+    ndarray
+        The matrix P, with `size` rows and columns.
+
+    Examples
+    --------
+    >>> print(chiral_operator(3) @ [1, 2, 3])
+    [ 3. -2.  1.]
+    """
     return np.diag((-1.0) ** np.arange(size))[::-1]

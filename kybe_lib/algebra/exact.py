@@ -3,6 +3,9 @@
 With y = exp(iφ), 1/sin φ = 2i/(y - 1/y). The factor 2i goes into z, and then every matrix entry is
 a rational function of u = exp(iθ), z and a root of unity. An identity can so be checked as one of
 polynomials, or at a random point of a finite field that has that root.
+
+`N` gives the group D_N, up to 400, and an integer `seed` chooses the random point. With
+`perturbed`, 1 is added to the first entry of s: a control that every check must fail.
 """
 
 import random
@@ -22,9 +25,15 @@ PRIME_BITS = 61
 
 @dataclass(frozen=True)
 class FieldPoint:
-    """A random u in a field of more than 2⁶¹ elements, where `root` stands for exp(iπ/N).
+    """A random `u` in a field of more than 2⁶¹ elements, where `root` stands for exp(iπ/N).
 
-    With `perturbed`, 1 is added to the first entry of s: a control that every check must fail.
+    `field_point` returns it. Its `generator` supplies further random elements.
+
+    Examples
+    --------
+    >>> point = field_point(6)
+    >>> point.root**6 == -1
+    True
     """
 
     N: int
@@ -39,11 +48,23 @@ class FieldPoint:
         return int(self.u.modulus())
 
     def draw(self, n: int) -> np.ndarray:
-        """Random elements."""
+        """Draw `n` random elements.
+
+        Returns
+        -------
+        ndarray
+            Objects of python-flint's type ``nmod``.
+        """
         return np.array([nmod(self.generator.randrange(self.prime), self.prime) for _ in range(n)])
 
     def inverse_sines(self, k: int = 0) -> np.ndarray:
-        """As in `kybe_lib.scattering`, over 2i."""
+        """As `kybe_lib.scattering.inverse_sines` for the mirror `k`, over 2i.
+
+        Returns
+        -------
+        ndarray
+            2N elements of the field.
+        """
         waves = np.array([self.u * self.root ** (2 * j) for j in range(self.N)])
         y = np.append(waves, 1 / waves) / self.root**k
         values = 1 / (y - 1 / y)
@@ -54,7 +75,18 @@ class FieldPoint:
 
 
 def field_point(N: int, seed: int = 0, perturbed: bool = False) -> FieldPoint:
-    """Draw a prime p = 1 mod 2N, a root of unity of order 2N, and a u that is on no pole."""
+    """Draw a prime p = 1 mod 2N, a root of unity of order 2N, and a u that is on no pole.
+
+    Returns
+    -------
+    FieldPoint
+        The same point for the same N and seed.
+
+    Examples
+    --------
+    >>> field_point(6).prime % 12
+    1
+    """
     N = arguments.integer("N", N, 1, MAX_N)
     generator = random.Random(f"{N} {arguments.integer('seed', seed)}")
     prime = (2**PRIME_BITS + generator.getrandbits(PRIME_BITS - 1)) // (2 * N) * 2 * N + 2 * N + 1
@@ -72,12 +104,33 @@ def error_probability(N: int) -> float:
 
     Cleared of denominators, an entry of the longest product, 2N crossings on a random vector, has
     degree at most 2N(2N + 1) + 1. Schwartz and Zippel's lemma divides that by the field's size.
+
+    Returns
+    -------
+    float
+        The bound.
+
+    Examples
+    --------
+    >>> print(f"{error_probability(6):.0e}")
+    7e-17
     """
     return (2 * N * (2 * N + 1) + 1) / (2**PRIME_BITS - 2 * N)
 
 
 def kybe_holds(N: int, seed: int = 0, factors: int | None = None, perturbed: bool = False) -> bool:
-    """Whether (T S₀)^factors = I at a random point, on a random vector; by default N factors."""
+    """Whether (T S₀)^factors = I at a random point, on a random vector; by default N `factors`.
+
+    Returns
+    -------
+    bool
+        False is certain, and True holds but for the `error_probability`.
+
+    Examples
+    --------
+    >>> kybe_holds(100), kybe_holds(101), kybe_holds(100, factors=50)
+    (True, False, False)
+    """
     point = field_point(N, seed, perturbed)
     factors = N if factors is None else arguments.integer("factors", factors, 1, 2 * N)
     group, weights = Dihedral(N), point.draw(1) * point.inverse_sines()
@@ -90,7 +143,18 @@ def kybe_holds(N: int, seed: int = 0, factors: int | None = None, perturbed: boo
 def loop_closes(N: int, pattern: Sequence[int] = (0, 1), seed: int = 0) -> bool:
     """Whether the crossings of all 2N half-lines multiply to I at a random point.
 
-    Half-line k has coupling number ``pattern[k % len(pattern)]``; each number is drawn apart.
+    The `pattern` repeats round the origin: half-line k has the coupling number
+    ``pattern[k % len(pattern)]``, and each number is drawn apart.
+
+    Returns
+    -------
+    bool
+        As sure as `kybe_holds`.
+
+    Examples
+    --------
+    >>> loop_closes(4, pattern=(0, 1)), loop_closes(3, pattern=(0, 0, 1))
+    (True, False)
     """
     point, group = field_point(N, seed), Dihedral(N)
     if not len(pattern) or 2 * N % len(pattern):
@@ -104,7 +168,18 @@ def loop_closes(N: int, pattern: Sequence[int] = (0, 1), seed: int = 0) -> bool:
 
 
 def kybe_holds_identically(N: int, factors: int | None = None, perturbed: bool = False) -> bool:
-    """Whether (T S₀)^factors = I as an identity of polynomials in u and z, for N up to 12."""
+    """Whether (T S₀)^factors = I as polynomials in u and z, for N up to 12; by default N `factors`.
+
+    Returns
+    -------
+    bool
+        Certain either way.
+
+    Examples
+    --------
+    >>> kybe_holds_identically(4), kybe_holds_identically(3)
+    (True, False)
+    """
     N = arguments.integer("N", N, 2, 12)
     factors = N if factors is None else arguments.integer("factors", factors, 1, 2 * N)
     omega, u, z = fmpz_mpoly_ctx.get(("omega", "u", "z"), "lex").gens()
@@ -125,8 +200,18 @@ def kybe_holds_identically(N: int, factors: int | None = None, perturbed: bool =
 def word_ranks(N: int, seed: int = 0, perturbed: bool = False) -> list[int]:
     """For M = 0, 1, ..., the dimension of the joint image of all words Λ T^k₁ Λ ⋯ T^k_M Λ.
 
-    The list ends at the first zero, or where the dimension stops falling. Each step applies every
-    D_k = s(t^k - t^-k) at once: the t^k - t^-k are t - t⁻¹ times the polynomials in t + t⁻¹.
+    Each step applies every D_k = s(t^k - t^-k) at once: the t^k - t^-k are t - t⁻¹ times the
+    polynomials in t + t⁻¹.
+
+    Returns
+    -------
+    list of int
+        It ends at the first zero, or where the dimension stops falling.
+
+    Examples
+    --------
+    >>> word_ranks(8)
+    [8, 6, 4, 2, 0]
     """
     point = field_point(N, seed, perturbed)
     t = nmod_mat(np.roll(np.eye(N, dtype=int), 1, 0).tolist(), point.prime)
@@ -143,7 +228,18 @@ def word_ranks(N: int, seed: int = 0, perturbed: bool = False) -> list[int]:
 
 
 def radical_dimensions(N: int, seed: int = 0) -> list[int]:
-    """The dimensions of J⁰, J¹, ..., where J^m is spanned by the words with m or more factors Λ."""
+    """The dimensions of J⁰, J¹, ..., where J^m is spanned by the words with m or more factors Λ.
+
+    Returns
+    -------
+    list of int
+        It ends at the first zero. N must be even, and at most 12.
+
+    Examples
+    --------
+    >>> radical_dimensions(6)  # (N - 2m + 1)² + 1, for m from 1 to N/2
+    [32, 26, 10, 2, 0]
+    """
     point, group = field_point(arguments.even_order("N", N, 12), seed), Dihedral(N)
     weights = point.inverse_sines()[:, None]
     turns = [group.table[group.r(power)] for power in range(N)]

@@ -1,4 +1,7 @@
-"""The KYBE, (T S₀)^N = I, and the loop of crossings that it closes, in floating point."""
+"""The KYBE, (T S₀)^N = I, and the loop of crossings that it closes, in floating point.
+
+`N`, `theta` and `z` are as in `kybe_lib.kybe_residual`, and ω = exp(2πi/N).
+"""
 
 from collections.abc import Sequence
 
@@ -13,25 +16,90 @@ ROUNDING = 1e-12  # a smaller residual cannot be told from zero
 
 
 def transfer(N: int, theta: complex, z: complex) -> np.ndarray:
-    """T S₀: cross one barrier, then turn to face the next."""
+    """T S₀: cross one barrier, then turn to face the next.
+
+    Returns
+    -------
+    ndarray
+        Shape (2N, 2N).
+
+    Examples
+    --------
+    >>> walk = np.linalg.matrix_power(transfer(6, 0.3, 0.5j), 6)
+    >>> np.allclose(walk, np.eye(12))
+    True
+    """
     N = arguments.integer("N", N, 1, MAX_N)
     return rotation(N) @ crossing(N, theta, z)
 
 
 def kybe_residual(N: int, theta: complex, z: complex) -> float:
-    """‖(T S₀)^N - I‖, relative to the size of the terms that cancel.
+    """How far the Kaleidoscope Yang-Baxter Equation is from holding.
 
-    It is at the level of rounding for even N, and not for odd N. The terms grow quickly with N and
-    z, until rounding hides a failure too. Then it warns; `kybe_lib.algebra.exact` can tell.
+    Parameters
+    ----------
+    N : int
+        The number of barriers that leave the origin, 2π/N apart; at most 200.
+    theta : complex
+        The momentum's angle to the first barrier, in radians.
+    z : complex
+        The coupling in the form c/(2i k0), where k0 is the momentum's length.
+
+    Returns
+    -------
+    float
+        The largest entry of (T S₀)^N - I, relative to the size of the terms that cancel. It is at
+        the level of rounding for even N, and not for odd N.
+
+    Raises
+    ------
+    ValueError
+        If a wave runs along a barrier, which is a pole of S₀, or if the product overflows.
+
+    Warns
+    -----
+    RuntimeWarning
+        If rounding hides a failure, since the terms grow quickly with N and z. Then
+        `kybe_lib.algebra.exact` can tell.
+
+    Examples
+    --------
+    >>> [kb.kybe_residual(N, 0.3, 0.5j) < 1e-12 for N in (3, 4, 5, 6)]
+    [False, True, False, True]
     """
     return _loop([sparse.csr_array(transfer(N, theta, z))] * N, [z, 0] * N)
 
 
 def loop_residual(N: int, theta: complex, z: Sequence[complex]) -> float:
-    """As `kybe_residual`, for a walk round the origin across all 2N half-lines of D_N.
+    """How far a walk round a crossing of barriers is from closing.
 
-    The half-line at angle πk/N has the coupling ``z[k % len(z)]``, so two values give each class of
-    mirror its own, and ``(z, 0)`` is the paper's loop. It too warns if rounding hides a failure.
+    The walk goes round the origin, across all 2N half-lines of D_N.
+
+    Parameters
+    ----------
+    N : int
+        The group D_N; at most 200.
+    theta : complex
+        The momentum's angle to the first half-line, in radians.
+    z : sequence of complex
+        The couplings, each as c/(2i k0). The half-line at angle πk/N has ``z[k % len(z)]``, and the
+        length must divide 2N. So two values give each class of mirror its own, and ``(z, 0)`` is
+        the paper's loop.
+
+    Returns
+    -------
+    float
+        The largest entry of the product of the crossings minus I, relative to the terms that
+        cancel. Errors and warnings are those of `kybe_residual`.
+
+    Examples
+    --------
+    Four lines may alternate in strength, but three must be equal.
+
+    >>> kb.loop_residual(4, 0.3, [0.5j, 0.2j]) < 1e-12
+    True
+    >>> kb.loop_residual(3, 0.3, [0.5j, 0.5j, 0.2j]) < 1e-12
+    False
     """
     N = arguments.integer("N", N, 1, MAX_N)
     if not isinstance(z, Sequence | np.ndarray) or not len(z) or 2 * N % len(z):
@@ -53,7 +121,18 @@ def is_kaleidoscope(couplings: Sequence[complex]) -> bool:
 
 
 def eigenspace(N: int, theta: complex, z: complex, k: int) -> np.ndarray:
-    """An orthonormal basis, as columns, of the solutions of T S₀ A = ω^k A with ω = exp(2πi/N)."""
+    """The solutions of T S₀ A = ω^k A, for an integer `k`.
+
+    Returns
+    -------
+    ndarray
+        An orthonormal basis, as columns. It is a ValueError if rounding blurs their number.
+
+    Examples
+    --------
+    >>> eigenspace(6, 0.3, 0.5j, k=1).shape
+    (12, 2)
+    """
     matrix = transfer(N, theta, z)
     root = np.exp(2j * np.pi * arguments.integer("k", k) / N)
     _, values, vectors = np.linalg.svd(matrix - root * np.eye(2 * N))

@@ -1,4 +1,8 @@
-"""The Bethe equations of a box whose diagonal barrier lies along any mirror of D_N."""
+"""The Bethe equations of a box whose diagonal is any mirror of D_N.
+
+`N` is even and at least 4. The diagonal has the length `L` and the coupling `c`, and lies at the
+angle πk/N, for an integer `k` from 1 to N/2 - 1.
+"""
 
 import math
 
@@ -12,7 +16,18 @@ from kybe_lib.geometry.model import Model
 
 
 def mirror_box(N: int, k: int = 1, c: float = 10.0, L: float = 1.0) -> Model:
-    """The box whose diagonal, of length L, is at angle πk/N. N = 6, k = 1 is LQZC on its side."""
+    """The box whose diagonal is at the angle πk/N. N = 6, k = 1 is LQZC on its side.
+
+    Returns
+    -------
+    Model
+        A `kybe_lib.diagonal_box` with hard walls.
+
+    Examples
+    --------
+    >>> print(np.round(mirror_box(6).walls[2], 3))  # cos 30°, sin 30°
+    [0.866 0.5  ]
+    """
     angle, L = _diagonal_angle(N, k), arguments.positive("L", L)
     return diagonal_box(L * math.cos(angle), L * math.sin(angle), c)
 
@@ -26,11 +41,22 @@ def bethe_equations(
     k: int = 1,
     L: float = 1.0,
 ) -> np.ndarray:
-    """The residuals of the paper's N/2 Bethe equations for `mirror_box`, along a new last axis.
+    """The paper's N/2 Bethe equations for `mirror_box`, at the momentum of `k0` and `theta`.
 
     Equation m is ``cot a_m - cot a_(m-2k) = 4 (λ·r_m k)/c``, with ``a_m`` the phase of wave ``r_m``
     from the corner to the centre, and -tan for cot when `parity` is -1. It is multiplied by its
     denominators, so that it has no poles, and scaled to be at most of order one.
+
+    Returns
+    -------
+    ndarray
+        The N/2 residuals, along a new last axis.
+
+    Examples
+    --------
+    >>> (ground,) = kb.find_sections(mirror_box(6), e_max=90).sections
+    >>> np.allclose(bethe_equations(6, ground.energy**0.5, ground.theta), 0)
+    True
     """
     angle, L = _diagonal_angle(N, k), arguments.positive("L", L)
     c = arguments.finite("c", c)
@@ -48,6 +74,16 @@ def independent_equations(N: int, k: int = 1) -> int:
     """How many of the N/2 equations are independent, as the rank of their left sides.
 
     The cotangents are treated as free numbers, with cot a_(m + N/2) = -cot a_m.
+
+    Returns
+    -------
+    int
+        The rank. A momentum has only two components with which to meet them.
+
+    Examples
+    --------
+    >>> [independent_equations(N) for N in (4, 6, 8, 10)]
+    [2, 2, 4, 4]
     """
     _diagonal_angle(N, k)
     cotangents = np.kron([[1], [-1]], np.eye(N // 2))

@@ -28,17 +28,27 @@ MAX_STEPS = 100
 
 @frozen
 class GaudinSpectrum(LevelTable):
-    """Levels of a reflection simplex.
+    """Levels of a reflection simplex with their momenta and labels.
+
+    `gaudin_spectrum` returns it.
 
     Attributes
     ----------
-    energies
+    energies : ndarray
         The levels, in ascending order.
-    momenta
+    momenta : ndarray
         Shape (levels, D): one k for each state, with E = k·k. The state's other plane waves are the
         mirror images of that one.
-    labels
+    labels : ndarray
         Shape (levels, D): the quantum numbers, from 1. A level keeps them at every `robin`.
+
+    Examples
+    --------
+    A unit interval with hard ends has k = nπ.
+
+    >>> levels = kb.gaudin_spectrum([0, 1], 3)
+    >>> print(levels.labels.T, (abs(levels.momenta.T) / np.pi).round(6))
+    [[1 2 3]] [[1. 2. 3.]]
     """
 
     energies: np.ndarray
@@ -47,23 +57,43 @@ class GaudinSpectrum(LevelTable):
 
 
 def gaudin_spectrum(vertices: Any, n_levels: int, robin: Robin = math.inf) -> GaudinSpectrum:
-    """The lowest levels of a reflection simplex, to a relative error of 1e-12, none missing.
+    """The lowest levels of a reflection simplex, from Gaudin's equations.
 
-    Every level lies between its values for Neumann and for hard faces, which are known in closed
-    form. So the last level wanted is below that of the hard simplex, and all the labels whose
-    Neumann level is under this ceiling are solved.
+    They are those of -∇², to a relative error of 1e-12, and none is missing. Every level lies
+    between its values for Neumann and for hard faces, which are known in closed form. So the last
+    level wanted is below that of the hard simplex, and all the labels whose Neumann level is under
+    this ceiling are solved.
 
     Parameters
     ----------
-    vertices
+    vertices : array_like
         D + 1 points in D dimensions, for D from 1 to 4. Every two faces must meet at π over an
         integer.
-    n_levels
-        How many levels.
-    robin
+    n_levels : int
+        How many levels, up to 2 million.
+    robin : float, str or list, optional
         The κ ≥ 0 of ``∂ψ/∂n + κψ = 0``, as in `Model`: one number, or one for each face. Face i
         holds the D vertices from i on, cyclically. Faces that meet at π over an odd number must
-        have the same value.
+        have the same value. Hard by default.
+
+    Returns
+    -------
+    GaudinSpectrum
+        The ascending ``energies``, with their ``momenta`` and ``labels``.
+
+    Raises
+    ------
+    ValueError
+        If the angles or the strengths are not of that kind.
+
+    Examples
+    --------
+    Three hard particles in a tube fill the simplex 0 < x < y < z < 1. They have the levels of free
+    fermions, π²(l² + m² + n²) with 0 < l < m < n.
+
+    >>> simplex = [(0, 0, 0), (0, 0, 1), (0, 1, 1), (1, 1, 1)]
+    >>> print((kb.gaudin_spectrum(simplex, 3).energies / np.pi**2).round(6))
+    [14. 21. 26.]
     """
     n_levels = arguments.integer("n_levels", n_levels, 1, MAX_LEVELS)
     mirrors = simplex_mirrors(vertices, robin)

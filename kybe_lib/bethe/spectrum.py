@@ -21,20 +21,30 @@ EQUAL = 2e-14  # relative; levels this close are in the order of their labels, a
 
 @frozen
 class BetheSpectrum(LevelTable):
-    """Levels of the LQZC model with their labels and roots.
+    """Levels of the LQZC box with their labels and roots.
+
+    `bethe_spectrum` returns it.
 
     Attributes
     ----------
-    energies
-        The levels, (2/3) Σ x²/L².
-    p
-        The first quantum number, from 1.
-    q
-        The second, above p. A level keeps both for every c.
-    family
-        ``"even"``, ``"odd"`` or ``"brick"``.
-    roots
+    energies : ndarray
+        The levels in ascending order, (2/3) Σ x²/L².
+    p, q : ndarray
+        The quantum numbers, 1 ≤ p < q. A level keeps both for every c.
+    family : ndarray
+        ``"even"``, ``"odd"`` or ``"brick"``, as in `bethe_level`.
+    roots : ndarray
         Shape (levels, 3): the paper's x₁, x₂, x₃. The array is complex when c < 0.
+    c, L : float
+        The coupling, and the length of the diagonal.
+    weights : ndarray
+        Shape (levels, 3): those of each `BetheState`.
+
+    Examples
+    --------
+    >>> levels = kb.bethe_spectrum(3)
+    >>> print(levels.p, levels.q, levels.family)
+    [1 1 1] [2 2 3] ['even' 'odd' 'even']
     """
 
     energies: np.ndarray
@@ -52,26 +62,54 @@ class BetheSpectrum(LevelTable):
         return lqzc(self.c, self.L)
 
     def state(self, level: int) -> BetheState:
-        """The normalised wave function of a level, counted from 0."""
+        """The normalised wave function of a level.
+
+        Parameters
+        ----------
+        level : int
+            Its position in `energies`, from 0.
+
+        Returns
+        -------
+        BetheState
+            The state, to call as ``state(x, y)``.
+        """
         i = arguments.integer("level", level, 0, len(self.energies) - 1)
         family, energy = str(self.family[i]), float(self.energies[i])
         return BetheState(energy, family, self.roots[i], self.weights[i], self.L)
 
 
 def bethe_spectrum(n_levels: int, c: float = 10.0, L: float = 1.0) -> BetheSpectrum:
-    """The lowest levels of the LQZC model in ascending order, none missing.
+    """The lowest levels of the LQZC box, from its Bethe equations.
 
-    Every level rises with c, so the last one wanted lies below its value at c = +∞, which is known
-    in closed form. All labels whose lower bound is under that ceiling are solved.
+    None is missing. Every level rises with c, so the last one wanted lies below its value at
+    c = +∞, which is known in closed form. All labels whose lower bound is under that are solved.
 
     Parameters
     ----------
-    n_levels
-        How many levels.
-    c
-        The coupling: any number from -1000/L up, or ``inf``.
-    L
+    n_levels : int
+        How many levels, up to 2 million.
+    c : float, optional
+        The coupling of `lqzc`: any number from -1000/L up, or ``inf``.
+    L : float, optional
         The length of the box's diagonal.
+
+    Returns
+    -------
+    BetheSpectrum
+        The ascending ``energies``, with their labels and roots.
+
+    See Also
+    --------
+    bethe_level, gaudin_spectrum
+
+    Examples
+    --------
+    At c = ∞ each level is (16π²/9)(p² + pq + q²), once in each half of the box.
+
+    >>> hard = kb.bethe_spectrum(4, c=np.inf)
+    >>> print((hard.energies / (16 * np.pi**2 / 9)).round(6))
+    [ 7.  7. 13. 13.]
     """
     n_levels = arguments.integer("n_levels", n_levels, 1, MAX_LEVELS)
     c, L = _checked(c, L)
@@ -95,7 +133,43 @@ def bethe_spectrum(n_levels: int, c: float = 10.0, L: float = 1.0) -> BetheSpect
 
 
 def bethe_level(p: int, q: int, family: str, c: float = 10.0, L: float = 1.0) -> BetheState:
-    """One state of the LQZC model, by its labels."""
+    """One exact state of the LQZC box, by its quantum numbers.
+
+    The labels follow one state through every c, even where levels cross.
+
+    Parameters
+    ----------
+    p, q : int
+        The quantum numbers, 1 ≤ p < q. As c → ∞ the level tends to (16π²/9L²)(p² + pq + q²).
+    family : str
+        ``"even"`` or ``"odd"``: the parity under the half-turn about the box's centre. Each (p, q)
+        has one state of each. If 3 divides q - p, the even one is called ``"brick"`` instead: it
+        vanishes on the barrier, and has that limiting energy at every c.
+    c : float, optional
+        The coupling of `lqzc`: any number from -1000/L up, or ``inf``.
+    L : float, optional
+        The length of the box's diagonal.
+
+    Returns
+    -------
+    BetheState
+        The wave function, with its ``energy`` and ``roots``.
+
+    Raises
+    ------
+    ValueError
+        If no state has these labels.
+
+    Examples
+    --------
+    The ground state rises from the empty box's 16π²/3 to the triangle's 112π²/9.
+
+    >>> for c in (0, 10, np.inf):
+    ...     print(round(kb.bethe_level(1, 2, "even", c).energy, 2))
+    52.64
+    78.0
+    122.82
+    """
     p = arguments.integer("p", p, 1, 10**5)
     q = arguments.integer("q", q, p + 1, 10**6)
     allowed = ("odd", "even" if (q - p) % 3 else "brick")

@@ -14,10 +14,32 @@ COLLISION = 1e-5  # two roots closer than twice this are evaluated at that dista
 
 @frozen
 class BetheState:
-    """A real eigenfunction of unit norm in the box of `lqzc`. Call it: ``state(x, y)``.
+    """An exact eigenfunction of the LQZC box, to call as ``state(x, y)``.
 
-    Below the barrier it is Σ_j w_j sin(x_j Y/L) sin((x_(j+1) - x_(j+2)) X/√3L), with X = y and
+    `bethe_level` and `BetheSpectrum.state` return it. It is real and has unit norm. Below the
+    barrier it is a multiple of Σ_j w_j sin(x_j Y/L) sin((x_(j+1) - x_(j+2)) X/√3L), with X = y and
     Y = L/2 - x measured from the right angle. The half-turn gives the other triangle.
+
+    Attributes
+    ----------
+    energy : float
+        Its level.
+    family : str
+        ``"even"``, ``"odd"`` or ``"brick"``, as in `bethe_level`.
+    roots : ndarray
+        The paper's x₁, x₂, x₃, which add up to 0. The array is complex when c < 0.
+    weights : ndarray
+        The three w_j.
+    L : float
+        The length of the box's diagonal.
+
+    Examples
+    --------
+    In the empty box, of area A = √3/4, the ground state has ψ² = 4/A at the centre.
+
+    >>> ground = kb.bethe_level(1, 2, "even", c=0)
+    >>> print((ground(1 / 4, 3**0.5 / 4) ** 2 * 3**0.5 / 4).round(6))
+    4.0
     """
 
     energy: float
@@ -27,6 +49,18 @@ class BetheState:
     L: float = 1.0
 
     def __call__(self, x: ArrayLike, y: ArrayLike) -> np.ndarray:
+        """The wave function at some points.
+
+        Parameters
+        ----------
+        x, y : array_like
+            The coordinates in the box of `lqzc`, which are broadcast together.
+
+        Returns
+        -------
+        ndarray
+            Real values of that shape. Outside the walls they are 0.
+        """
         u, v = np.broadcast_arrays(2 * np.divide(x, self.L), np.divide(y, self.L) / np.sqrt(0.75))
         if not (np.isfinite(u).all() and np.isfinite(v).all()):
             raise ValueError("x and y must be finite.")

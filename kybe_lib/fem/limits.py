@@ -13,7 +13,16 @@ MIN_RTOL = 1e-12  # rounding leaves up to a third of this
 
 
 class AccuracyError(ValueError):
-    """The tolerance cannot be met within the size limits, or within rounding."""
+    """The tolerance cannot be met within the size limits or rounding.
+
+    It is a `ValueError`, and its message says what to change.
+
+    Examples
+    --------
+    >>> kb.fem_spectrum(kb.lqzc(), 1, 1e-8, order=1, mesh_size=0.2)
+    Traceback (most recent call last):
+    kybe_lib.fem.limits.AccuracyError: order 1 and mesh_size 0.2 reach only ...
+    """
 
 
 def require_size(unknowns: float, outer: float = 0) -> None:

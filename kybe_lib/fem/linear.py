@@ -1,4 +1,4 @@
-"""The paper's linear elements laid open: the mesh and the three matrices of its appendix."""
+"""The paper's linear elements laid open: a mesh and three matrices."""
 
 import numpy as np
 from scipy import linalg, sparse
@@ -19,20 +19,24 @@ class LinearElements:
 
     Attributes
     ----------
-    points
+    points : ndarray
         The vertices, as (x, y).
-    triangles
+    triangles : ndarray
         Three vertex numbers each.
-    barrier_edges
+    barrier_edges : ndarray
         The pairs of vertices along the finite barriers.
-    free
+    free : ndarray
         The vertices that are on no hard wall.
-    K
-        The kinetic matrix, over all vertices.
-    V
-        The potential matrix.
-    M
-        The mass matrix.
+    K, V, M : scipy.sparse.csr_array
+        The kinetic, potential and mass matrices of the paper's appendix, over all vertices.
+
+    Examples
+    --------
+    The hat functions add up to 1, so M adds up to the area, and V to c times the barrier's length.
+
+    >>> mesh = linear_elements(kb.diagonal_box(3, 4, c=2), mesh_size=1)
+    >>> print(mesh.M.sum().round(6), mesh.V.sum().round(6))
+    12.0 10.0
     """
 
     points: np.ndarray
@@ -44,14 +48,34 @@ class LinearElements:
     M: sparse.csr_array
 
     def energies(self, kinetic: float = 1.0, mass: float = 1.0) -> np.ndarray:
-        """All levels of (K + V) b = E M b. The factors on K and M are for trying out misprints."""
+        """All levels of (K + V) b = E M b, for up to 3000 free vertices.
+
+        The factors `kinetic` on K and `mass` on M are for trying out misprints.
+
+        Returns
+        -------
+        ndarray
+            One level for each free vertex, ascending.
+        """
         arguments.integer("the number of unknowns", len(self.free), 1, MAX_DENSE)
         H, M = (A[self.free][:, self.free] for A in (kinetic * self.K + self.V, mass * self.M))
         return linalg.eigvalsh(H.toarray(), M.toarray())
 
 
 def linear_elements(model: Model, mesh_size: float) -> LinearElements:
-    """Mesh a billiard with no edge longer than `mesh_size`, and assemble at order 1."""
+    """Mesh a `model` with no edge longer than `mesh_size`, and assemble at order 1.
+
+    Returns
+    -------
+    LinearElements
+        The mesh and the matrices.
+
+    Examples
+    --------
+    >>> lowest = linear_elements(kb.lqzc(), mesh_size=0.1).energies()[0]
+    >>> print(1 < lowest / kb.bethe_spectrum(1).energies[0] < 1.1)
+    True
+    """
     require_model(model)
     domain = fundamental_domain(model, None)
     mesh = generate_mesh(domain, min(arguments.positive("mesh_size", mesh_size) / model.size, 2))

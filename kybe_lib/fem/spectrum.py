@@ -39,40 +39,61 @@ def fem_spectrum(
     keep_states: bool = True,
     executor: Executor | None = None,
 ) -> FemSpectrum:
-    """The lowest levels of a billiard by finite elements, checked against a count of them.
+    """The lowest levels and states of any billiard, to a tolerance.
 
-    A solve of more than a second or so shows a progress bar and uses all the cores, or as many as
-    the environment variable OMP_NUM_THREADS says. The result is the same on any number.
+    They are found by finite elements, and checked against a count of them. A solve of more than a
+    second or so shows a progress bar and uses all the cores, or as many as the environment variable
+    OMP_NUM_THREADS says. The result is the same on any number.
 
     Parameters
     ----------
-    model
+    model : Model
         Any polygon with any barriers.
-    n_levels
-        How many levels.
-    rtol
-        The largest error allowed, relative to max(abs(E), the lowest level of the bare hard
-        walls). It is 1e-8 by default. If both `order` and `mesh_size` are set there is no
-        default, and ``.errors`` tells what they achieve.
-    sector
-        Solve this symmetry sector alone, and list each doublet once. By default every sector is
-        solved and each level is labelled.
-    order
-        The polynomial order of every triangle; 1 is the paper's method.
-    mesh_size
-        The longest edge. Together with `order` it gives a uniform mesh, without grading.
-    use_symmetry
-        False solves the whole billiard at once.
-    keep_states
+    n_levels : int
+        How many levels, up to 100,000. A repeated level counts each time.
+    rtol : float, optional
+        The largest error allowed, relative to max(abs(E), the lowest level of the bare hard walls).
+        It is 1e-8 by default, and at least 1e-12. If both `order` and `mesh_size` are set there is
+        no default, and ``.errors`` tells what they achieve.
+    sector : int, optional
+        Solve this one of the `Symmetry.sectors` alone, and list each doublet once. By default every
+        sector is solved and each level is labelled.
+    order : int, optional
+        The polynomial order of every triangle, up to 24; 1 is the paper's method. By default the
+        orders are chosen to meet `rtol`.
+    mesh_size : float, optional
+        The longest edge, in the model's unit of length. Together with `order` it gives a uniform
+        mesh, without grading. By default the mesh is chosen to meet `rtol`.
+    use_symmetry : bool, optional
+        False solves the whole billiard at once, and labels every level with sector 0.
+    keep_states : bool, optional
         False drops each state once its error is measured, which saves most of the memory.
-    executor
-        Any ``concurrent.futures.Executor``, such as Dask's ``client.get_executor()``. Each band of
-        a few hundred levels is one task.
+    executor : concurrent.futures.Executor, optional
+        Where to send the work, such as Dask's ``client.get_executor()``. Each band of a few hundred
+        levels is one task. By default this machine does it.
+
+    Returns
+    -------
+    FemSpectrum
+        The ascending ``energies``, with their ``errors``, ``sectors`` and ``states``.
 
     Raises
     ------
     AccuracyError
         If `rtol` cannot be met within the size limits.
+
+    See Also
+    --------
+    fem_window, coupling_sweep, bethe_spectrum, gaudin_spectrum
+
+    Examples
+    --------
+    A unit square has the levels π²(m² + n²), with m and n from 1.
+
+    >>> square = kb.Model([(0, 0), (1, 0), (1, 1), (0, 1)])
+    >>> spectrum = kb.fem_spectrum(square, 4)
+    >>> print((spectrum.energies / np.pi**2).round(4))
+    [2. 5. 5. 8.]
     """
     n_levels = arguments.integer("n_levels", n_levels, 1, limits.MAX_LEVELS)
     is_by_hand = order is not None and mesh_size is not None
@@ -109,11 +130,43 @@ def fem_window(
     keep_states: bool = True,
     executor: Executor | None = None,
 ) -> FemSpectrum:
-    """Every level from `e_min` to `e_max`, without computing those below.
+    """Every level between two energies, without computing those below.
 
-    ``.first`` counts the levels below, so ``energies[i]`` is level ``first + i`` of `fem_spectrum`.
-    A level that is within its own error of either end is included. The window may be empty, and
-    `e_min` may be ``-inf``. The other arguments are those of `fem_spectrum`.
+    Parameters
+    ----------
+    model : Model
+        Any polygon with any barriers.
+    e_min, e_max : float
+        The ends of the window; `e_min` may be ``-inf``. A level that is within its own error of
+        either end is included.
+    rtol : float, optional
+        The largest relative error allowed, as in `fem_spectrum`.
+    sector : int, optional
+        Solve and count this symmetry sector alone, with each doublet once. By default all are.
+    use_symmetry, keep_states : bool, optional
+        As in `fem_spectrum`.
+    executor : concurrent.futures.Executor, optional
+        As in `fem_spectrum`.
+
+    Returns
+    -------
+    FemSpectrum
+        It may be empty. Its ``first`` counts the levels below, so ``energies[i]`` is level ``first
+        + i`` of `fem_spectrum`.
+
+    Raises
+    ------
+    AccuracyError
+        If `rtol` cannot be met within the size limits.
+
+    Examples
+    --------
+    In a unit square 50π² is a level three times, since 50 = 1² + 7² = 5² + 5² = 7² + 1².
+
+    >>> square = kb.Model([(0, 0), (1, 0), (1, 1), (0, 1)])
+    >>> window = kb.fem_window(square, 480, 500)
+    >>> print(window.first, (window.energies / np.pi**2).round(4))
+    30 [50. 50. 50.]
     """
     e_min, e_max = arguments.real("e_min", e_min), arguments.finite("e_max", e_max)
     if e_min >= e_max:

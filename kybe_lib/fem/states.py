@@ -31,22 +31,34 @@ class Samples:
 
 @frozen
 class State:
-    """A real eigenfunction of unit norm. Call it on arrays: ``state(x, y)``; outside it is 0.
+    """An eigenfunction from finite elements, to call as ``state(x, y)``.
 
-    Its sign, and its choice within a repeated level, follow a convention: see the guide's limits.
+    Take it from `FemSpectrum.states`. It is real and has unit norm. Its sign, and its choice within
+    a repeated level, follow a convention: see the guide's limits.
 
     Attributes
     ----------
-    energy
+    energy : float
         Its level.
-    energy_error
+    energy_error : float
         The estimated absolute error of that.
-    uncertainty
+    uncertainty : float
         The estimated squared L² distance from an exact eigenfunction.
-    sector
+    sector : int
         Its symmetry sector, or 0 if no symmetry was used.
-    partner
+    partner : int
         0 or 1, for the two states of a doublet. With mirrors, 0 is even in ``s_0`` and 1 is odd.
+    domain, space, coefficients : object
+        Its expansion in finite elements on the fundamental wedge, for the library's own use.
+
+    Examples
+    --------
+    The ground state of a unit square is 2 sin(πx) sin(πy).
+
+    >>> square = kb.Model([(0, 0), (1, 0), (1, 1), (0, 1)])
+    >>> ground = kb.fem_spectrum(square, 1).states[0]
+    >>> print(ground([1 / 6, 1 / 2], 1 / 2).round(2))
+    [1. 2.]
     """
 
     energy: float
@@ -74,6 +86,18 @@ class State:
         return tuple(replace(self, partner=partner) for partner in range(len(self.coefficients)))
 
     def __call__(self, x: ArrayLike, y: ArrayLike) -> np.ndarray:
+        """The wave function at some points.
+
+        Parameters
+        ----------
+        x, y : array_like
+            The coordinates, which are broadcast together.
+
+        Returns
+        -------
+        ndarray
+            Real values of that shape. Outside the walls they are 0.
+        """
         return Stack([self]).sample(x, y)[0]
 
     def regions(self) -> list[Samples]:
@@ -81,6 +105,12 @@ class State:
 
         With mirrors, only the fundamental wedge is listed. A doublet differs from one image of the
         wedge to the next, so each image is folded back onto it as a column of values.
+
+        Returns
+        -------
+        list
+            For each region, the quadrature ``points`` x + iy, their ``weights``, and the
+            ``values``.
         """
         mesh, order = self.space.mesh, int(self.space.orders.max())
         barycentric, weights = triangle_rule(3 + 3 * order // 5)

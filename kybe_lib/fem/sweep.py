@@ -25,10 +25,28 @@ STIFF = 1e4  # beyond this c times the size, rounding spoils the reduced matrice
 
 @frozen
 class CouplingSweep(Table):
-    """Levels against the coupling: ``energies[i, level]`` belongs to ``couplings[i]``.
+    """Levels against the coupling, from `coupling_sweep`.
 
-    `errors` and `sectors` have the same shape, and mean what they do in `FemSpectrum`. `swept`
-    says what `couplings` holds: the coupling c, or in a relative sweep the factor on it.
+    Attributes
+    ----------
+    couplings : ndarray
+        The values that were swept, in the order given.
+    energies : ndarray
+        ``energies[i, level]`` belongs to ``couplings[i]``. Each row ascends, so a column changes
+        from one state to another where two levels cross.
+    errors, sectors : ndarray
+        They have the same shape, and mean what they do in `FemSpectrum`.
+    swept : str
+        What `couplings` holds: the coupling c, or in a relative sweep the factor on it.
+
+    Examples
+    --------
+    >>> sweep = kb.coupling_sweep(kb.lqzc(), [0, 10], 2)
+    >>> print(sweep.energies.round(2))
+    [[ 52.64  92.12]
+     [ 78.   106.39]]
+    >>> list(sweep.columns)
+    ['couplings', 'level', 'energies', 'errors', 'sectors']
     """
 
     couplings: np.ndarray
@@ -56,21 +74,47 @@ def coupling_sweep(
     relative: bool | None = None,
     sector: int | None = None,
 ) -> CouplingSweep:
-    """The lowest levels when the c of every barrier takes each of `couplings` in turn.
+    """The lowest levels at many strengths of the barriers.
 
-    That c is not the g of `two_particles`. To sweep g, build the model with g = 1 and pass
-    ``relative=True``.
+    The c of every barrier takes each value in turn. Couplings share a mesh where they can, which is
+    much faster than a loop over `fem_spectrum`. That c is not the g of `two_particles`. To sweep g,
+    build the model with g = 1 and pass ``relative=True``.
 
     Parameters
     ----------
-    couplings
-        In any order. They may include ``inf``.
-    relative
-        True multiplies each barrier's own c by each of `couplings`, and leaves a hard barrier
-        hard. If some attract and others repel, each factor then costs a full solve. False sets c
-        itself. So does the default, which warns if the model was given by a g.
-    n_levels, rtol, sector
+    model : Model
+        Any billiard with a barrier. Its walls stay as they are.
+    couplings : iterable of float
+        Up to 10,000, in any order. They may include ``inf``.
+    n_levels : int
+        How many levels at each coupling, up to 5,000.
+    rtol : float, optional
+        The largest relative error allowed, as in `fem_spectrum`.
+    relative : bool, optional
+        True multiplies each barrier's own c by each of `couplings`, and leaves a hard barrier hard.
+        If some attract and others repel, each factor then costs a full solve. False sets c itself.
+        So does the default, which warns if the model was given by a g that differs from c.
+    sector : int, optional
         As in `fem_spectrum`. The sectors are those of the symmetry that the whole sweep shares.
+
+    Returns
+    -------
+    CouplingSweep
+        Its ``energies`` have a row for each coupling and a column for each level. It has no states.
+
+    Raises
+    ------
+    AccuracyError
+        If `rtol` cannot be met within the size limits.
+
+    Examples
+    --------
+    The ground state rises from the square's 2π² to the 5π² of half the square.
+
+    >>> box = kb.diagonal_box(1, 1, c=1)
+    >>> sweep = kb.coupling_sweep(box, [0, 10, np.inf], 1)
+    >>> print((sweep.energies[:, 0] / np.pi**2).round(2))
+    [2.   3.36 5.  ]
     """
     require_model(model)
     if not model.barriers:

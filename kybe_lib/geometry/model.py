@@ -27,12 +27,21 @@ class Barrier:
 
     Parameters
     ----------
-    start
-        One end of the segment, as (x, y).
-    end
-        The other end.
-    c
-        The coupling: positive repels, negative attracts, and ``inf`` or ``"hard"`` is a hard wall.
+    start, end : pair of float
+        The two ends of the segment, each as (x, y).
+    c : float or "hard"
+        The coupling, an inverse length: across the barrier the slope of ψ jumps by cψ. Positive
+        repels, negative attracts, and ``inf`` or ``"hard"`` is a hard wall.
+
+    Examples
+    --------
+    Across the middle of a box of 2 by 1, the ground state has E = k² + π² with 2k cot k = -c.
+    So c = 3π/2 gives k = 3π/4, and E/π² = 25/16.
+
+    >>> barrier = kb.Barrier((1, 0), (1, 1), c=1.5 * np.pi)
+    >>> box = kb.Model([(0, 0), (2, 0), (2, 1), (0, 1)], barrier)
+    >>> print((kb.fem_spectrum(box, 1).energies / np.pi**2).round(4))
+    [1.5625]
     """
 
     start: Point
@@ -51,25 +60,43 @@ class Barrier:
 
 @dataclass(frozen=True, init=False)
 class Model:
-    """The Hamiltonian ``-∇² + Σ c δ(distance to barrier)`` inside a polygon.
+    """A billiard: a polygon of walls, with delta barriers inside.
+
+    Its Hamiltonian is ``-∇² + Σ c δ(distance to barrier)``. So ħ²/2m = 1, and with any unit of
+    length an energy is an inverse length squared. A model cannot be changed once it is made.
 
     Parameters
     ----------
-    walls
+    walls : array_like or shapely.Polygon
         The vertices (x, y) of a simple polygon, in either orientation: as pairs, a table with two
-        columns, or a shapely Polygon.
-    barriers
+        columns, or a Polygon without holes.
+    barriers : Barrier or list, optional
         One or a list, each a `Barrier`, a tuple ``(start, end, c)`` or a mapping with those keys.
         They may cross, touch the walls or end inside. Where they overlap, their couplings add.
-    robin
-        The κ of the condition ``∂ψ/∂n + κψ = 0``, with n the outward normal: ``inf``,
+    robin : float, str or list, optional
+        The κ of the condition ``∂ψ/∂n + κψ = 0``, with n the outward normal. The default ``inf``,
         ``"dirichlet"`` or ``"hard"`` is a hard wall, 0 or ``"neumann"`` leaves no slope, and a
         negative value attracts. Give one value, or one for each wall, where wall i runs from vertex
         i to the next. A barrier that lies along a wall counts as just inside it, and so adds its
         whole c to the wall's κ.
-    c_per_g
+    c_per_g : float, optional
         Set by `two_particles`, whose g is not the billiard's c. It changes no level, and only lets
         `coupling_sweep` warn of the difference.
+
+    Raises
+    ------
+    ValueError
+        If the walls cross themselves or enclose no area, or a barrier goes outside them.
+
+    Examples
+    --------
+    A unit square with Neumann walls has the levels π²(m² + n²), with m and n from 0. After the
+    constant state come these.
+
+    >>> square = kb.Model([(0, 0), (1, 0), (1, 1), (0, 1)], robin=0)
+    >>> levels = kb.fem_spectrum(square, 5).energies
+    >>> print((levels[1:] / np.pi**2).round(4))
+    [1. 1. 2. 4.]
     """
 
     walls: tuple[Point, ...]
@@ -135,15 +162,48 @@ class Model:
         return self.outline.length * self.size
 
     def to_unit(self, z: np.ndarray) -> np.ndarray:
-        """Unit coordinates put the centroid at 0 and make the size 1. Points are x + iy."""
+        """Points in unit coordinates, which put the centroid at 0 and make the size 1.
+
+        Parameters
+        ----------
+        z : complex or ndarray
+            Points x + iy.
+
+        Returns
+        -------
+        complex or ndarray
+            ``(z - centre) / size``.
+        """
         return (z - self.centre) / self.size
 
     def from_unit(self, z: np.ndarray) -> np.ndarray:
-        """The inverse of `to_unit`."""
+        """The inverse of `to_unit`.
+
+        Parameters
+        ----------
+        z : complex or ndarray
+            Points in unit coordinates.
+
+        Returns
+        -------
+        complex or ndarray
+            ``centre + size * z``.
+        """
         return self.centre + self.size * z
 
     def with_coupling(self, c: float) -> "Model":
-        """The same billiard with coupling `c` on every barrier, and the same walls."""
+        """The same billiard with one coupling on every barrier, hard ones too.
+
+        Parameters
+        ----------
+        c : float
+            The new coupling, as in `Barrier`.
+
+        Returns
+        -------
+        Model
+            A copy, with the same walls.
+        """
         return replace(self, barriers=tuple(replace(barrier, c=c) for barrier in self.barriers))
 
     def _check_size(self) -> None:

@@ -41,7 +41,22 @@ class Mirrors:
 
 
 def simplex_mirrors(vertices: Any, robin: Robin = np.inf) -> Mirrors:
-    """Reflect a simplex in its faces without end. The arguments are those of `gaudin_spectrum`."""
+    """Reflect a simplex in its faces without end.
+
+    `vertices` and `robin` are as in `kybe_lib.gaudin_spectrum`.
+
+    Returns
+    -------
+    Mirrors
+        For each family of parallel and like mirrors, its entry in ``normals``, ``spacings`` and
+        ``robin``; a basis of the ``translations`` that they generate; and the simplex's ``volume``.
+
+    Examples
+    --------
+    >>> mirrors = simplex_mirrors([(0, 0), (1, 0), (1, 1)])
+    >>> print(np.sort(mirrors.spacings).round(3))
+    [1.    1.    1.414 1.414]
+    """
     points = _points(vertices)
     D, edges = points.shape[1], points[1:] - points[0]
     strengths = np.array(robin_values(robin, D + 1, list(range(D + 1)), "face"))
@@ -70,7 +85,18 @@ def simplex_mirrors(vertices: Any, robin: Robin = np.inf) -> Mirrors:
 
 
 def orbit(normals: np.ndarray, vectors: np.ndarray) -> np.ndarray:
-    """All the images of some vectors under the finite group of the mirrors with these normals."""
+    """All the images of some `vectors` in the mirrors with these unit `normals`. Both are rows.
+
+    Returns
+    -------
+    ndarray
+        The distinct images, as rows. It is a ValueError if there are more than 1152.
+
+    Examples
+    --------
+    >>> sorted(orbit(np.eye(2), np.array([[1, 2]])).tolist())
+    [[-1.0, -2.0], [-1.0, 2.0], [1.0, -2.0], [1.0, 2.0]]
+    """
     found, todo = np.empty((0, normals.shape[1])), list(vectors)
     while todo:
         vector = todo.pop()
@@ -83,7 +109,18 @@ def orbit(normals: np.ndarray, vectors: np.ndarray) -> np.ndarray:
 
 
 def mirror_normals(normals: np.ndarray) -> np.ndarray:
-    """One unit normal for each mirror that the mirrors with these unit normals generate."""
+    """All the mirrors that those with these unit `normals` generate.
+
+    Returns
+    -------
+    ndarray
+        One unit normal for each, as rows.
+
+    Examples
+    --------
+    >>> len(mirror_normals(np.array([[1, 0], [0.5, 0.75**0.5]])))  # at 60°
+    3
+    """
     images = orbit(normals, normals)
     return images[~np.tril(_parallel(images, images), -1).any(axis=1)]
 

@@ -19,18 +19,29 @@ NO_SECTOR = 0
 class Symmetry:
     """A group of rotations about the centroid, with or without mirrors.
 
+    `find_symmetry` returns it. Its `len` is the number of its elements, which are numbered as in
+    `Dihedral`.
+
     Attributes
     ----------
-    n
+    n : int
         The number of rotations.
-    has_mirrors
+    has_mirrors : bool
         True for the dihedral group D_n, and False for the cyclic group C_n.
-    axis
-        The angle at which the fundamental wedge begins. With mirrors it is ``s_0``, the mirror
-        that reaches farthest: through a vertex of a regular polygon.
-    mismatch
+    axis : float
+        The angle at which the fundamental wedge begins. With mirrors it is ``s_0``, the mirror that
+        reaches farthest: through a vertex of a regular polygon.
+    mismatch : float
         The farthest that a node lies from its image, in unit coordinates, or the most that a
         strength differs from its image's, relatively.
+
+    Examples
+    --------
+    The hexagon has four sectors of singlets and two of doublets.
+
+    >>> symmetry = kb.find_symmetry(kb.kaleidoscope())
+    >>> {s: symmetry.dimension(s) for s in symmetry.sectors}
+    {1: 1, 2: 1, 3: 1, 4: 1, 5: 2, 6: 2}
     """
 
     n: int = 1
@@ -58,7 +69,10 @@ class Symmetry:
 
     @property
     def sectors(self) -> tuple[int, ...]:
-        """The sectors. Without mirrors, 1 is even under the least turn and 2 is odd."""
+        """The sectors, numbered as in `Dihedral.representation`; without symmetry, just 0.
+
+        Without mirrors, 1 is even under the least turn and 2 is odd.
+        """
         if len(self) == 1:
             return (NO_SECTOR,)
         if self.has_mirrors:
@@ -66,7 +80,18 @@ class Symmetry:
         return (1, 2)[: 2 - self.n % 2] + tuple(s for s in self.group.sectors if s > 4)
 
     def chosen(self, sector: int | None) -> tuple[int, ...]:
-        """The one sector asked for, or all of them for None."""
+        """The sectors that a request stands for.
+
+        Parameters
+        ----------
+        sector : int or None
+            One of `sectors`, or None for all. Any other is a ValueError.
+
+        Returns
+        -------
+        tuple of int
+            That one, or all of them.
+        """
         if sector is None:
             return self.sectors
         sector = arguments.integer("sector", sector)
@@ -80,22 +105,68 @@ class Symmetry:
         return (sector,)
 
     def representation(self, sector: int) -> np.ndarray:
-        """The sector's real matrices, with shape (len(self), d, d)."""
+        """A sector's real matrices.
+
+        Parameters
+        ----------
+        sector : int
+            One of `sectors`.
+
+        Returns
+        -------
+        ndarray
+            Shape (len(self), d, d), where d is the `dimension`.
+        """
         if not self.has_mirrors:
             sector = {NO_SECTOR: 1, 2: 3}.get(sector, sector)
         return self.group.representation(sector)[: len(self)]
 
     def dimension(self, sector: int) -> int:
-        """2 for a doublet, else 1."""
+        """How many states of a sector the symmetry gives one level.
+
+        Parameters
+        ----------
+        sector : int
+            One of `sectors`.
+
+        Returns
+        -------
+        int
+            2 for a doublet, else 1.
+        """
         return 1 + (sector > 4)
 
     def apply(self, g: int | np.ndarray, z: np.ndarray) -> np.ndarray:
-        """The images of points x + iy under the elements `g`."""
+        """The images of points under some of the symmetries.
+
+        Parameters
+        ----------
+        g : int or ndarray
+            The elements.
+        z : complex or ndarray
+            Points x + iy, measured from the centroid.
+
+        Returns
+        -------
+        ndarray
+            The images, in the shape of `g` and `z` broadcast together.
+        """
         turn = np.exp(2j * np.pi * np.asarray(g) / self.n)
         return np.where(g < self.n, turn * z, np.exp(2j * self.axis) * np.conj(turn * z))
 
     def element_at(self, z: np.ndarray) -> np.ndarray:
-        """The element that carries the fundamental wedge to each point."""
+        """The element that carries the fundamental wedge to each point.
+
+        Parameters
+        ----------
+        z : complex or ndarray
+            Points x + iy, measured from the centroid.
+
+        Returns
+        -------
+        ndarray
+            One element for each point.
+        """
         wedge = np.floor((np.angle(z) - self.axis) / self.wedge).astype(int) % len(self)
         if not self.has_mirrors:
             return wedge
@@ -103,10 +174,31 @@ class Symmetry:
 
 
 def find_symmetry(model: Model, tolerance: float = 1e-10, *, warn: bool = True) -> Symmetry:
-    """The largest group that preserves the walls, the barriers and the strengths of both.
+    """The largest group of rotations and reflections that a model has.
 
-    Positions must agree to `tolerance`, as a fraction of the model's size. If a larger group
-    is missed only by what looks like rounding, a warning says so, unless `warn` is False.
+    It preserves the walls, the barriers and the strengths of both.
+
+    Parameters
+    ----------
+    model : Model
+        Any billiard.
+    tolerance : float, optional
+        How well positions must agree, as a fraction of the model's size.
+    warn : bool, optional
+        By default a warning says if a larger group is missed only by what looks like rounding.
+
+    Returns
+    -------
+    Symmetry
+        The group. A finite-element solve sets its own tolerance from `rtol`, and reports the group
+        that it used as ``spectrum.symmetry``.
+
+    Examples
+    --------
+    A barrier on the diagonal leaves a square two mirrors, and any other box only the half-turn.
+
+    >>> [kb.find_symmetry(kb.diagonal_box(1, h, c=5)).name for h in (1, 2)]
+    ['D2', 'C2']
     """
     require_model(model)
     tolerance = max(arguments.positive("tolerance", tolerance), model.tolerance)

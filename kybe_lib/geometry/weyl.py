@@ -9,11 +9,34 @@ from kybe_lib.geometry.model import Model
 
 
 def weyl_count(model: Model, energy: float | np.ndarray) -> np.ndarray:
-    """The smooth count of levels below `energy`, from the area, the walls and the barriers.
+    """Weyl's law: the smooth count of levels below an energy.
 
-    The area A gives AE/4π, and each wall its length times `wall_count`. A barrier counts as two
-    walls: a hard one for its odd waves, and one with κ = c/2 for its even waves. The corners'
+    The area A gives AE/4π. A wall adds (2√(k² + κ²) - 2κ - k)/4π for each unit of length, with
+    k = √E and κ its `robin`; below E = 0 only the states bound to it are left. A barrier counts as
+    two walls: a hard one for its odd waves, and one with κ = c/2 for its even waves. The corners'
     constant is left out, and lines that overlap are counted as if they were apart.
+
+    Parameters
+    ----------
+    model : Model
+        Any billiard.
+    energy : float or array_like
+        The energies to count up to.
+
+    Returns
+    -------
+    float or ndarray
+        The count in all sectors together, with the shape of `energy`.
+
+    See Also
+    --------
+    unfold
+
+    Examples
+    --------
+    >>> thousandth = kb.bethe_spectrum(1000).energies[-1]
+    >>> print(kb.weyl_count(kb.lqzc(), thousandth).round())
+    998.0
     """
     energy = np.asarray(energy, dtype=float)
     lengths: dict[float, float] = defaultdict(float)  # of all the walls with each robin value

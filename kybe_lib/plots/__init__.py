@@ -17,14 +17,40 @@ def plot(
     cmap: "str | Colormap | None" = None,
     colorbar: bool = False,
 ) -> "Axes":
-    """Draw a model, a state, a spectrum, a sweep, a fit or a `Diffraction`, and return the axes.
-
-    Without `ax` it opens a pyplot figure. A notebook shows that by itself; a script calls
-    ``matplotlib.pyplot.show()``, or ``plot(thing).figure.savefig(path)``.
+    """Draw a model, a state, a spectrum, a sweep, a fit or a diffraction.
 
     Hard walls are black, Neumann walls dotted, repulsive ones orange, and attractive ones green and
-    dashed. A state is red where positive and blue where negative, unless `cmap` names another of
-    matplotlib's colour maps, whose middle is then zero. ``colorbar=True`` adds the state's scale.
+    dashed. A notebook shows a new figure by itself; a script calls ``matplotlib.pyplot.show()``.
+
+    Parameters
+    ----------
+    thing : object
+        A `Model`; a `State`, `BetheState` or `Section`; any spectrum, drawn as its levels against
+        their number; a `CouplingSweep`; a `BetheFit`; or a `Diffraction`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a pyplot figure is opened.
+    cmap : str or Colormap, optional
+        For a state, one of matplotlib's colour maps, whose middle is then zero. By default a state
+        is red where positive and blue where negative.
+    colorbar : bool, optional
+        True adds a state's scale.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    TypeError
+        If `thing` is none of these, or `cmap` or `colorbar` is given for anything but a state.
+
+    Examples
+    --------
+    >>> ax = kb.plot(kb.bethe_level(1, 4, "brick"), colorbar=True)
+    >>> ax.get_title()
+    'E = 368.47'
+    >>> ax.figure.savefig("brick.pdf")
     """
     from matplotlib.axes import Axes
 

@@ -21,18 +21,30 @@ NEARLY = 10 * ROUNDING  # what four typed digits can do to an angle, or to m in 
 
 @frozen
 class Diffraction(Table):
-    """The vertices of a billiard that diffract. `plot` marks them.
+    """The vertices of a billiard that diffract, and why.
+
+    `diffraction` returns it, and `plot` marks the vertices.
 
     Attributes
     ----------
-    solvable
+    solvable : bool
         True if there are none, and then the Bethe waves are a complete set of states. If False, not
         all states are Bethe waves, but some may be.
-    points
+    points : ndarray
         The vertices as rows (x, y), with the polygon's own first.
-    reasons
+    reasons : tuple of str
         One sentence for each. Directions are measured from the x axis. Hard barriers count as
         walls, and so do the mirrors of a sector that is even or odd.
+    model : Model
+        The billiard.
+
+    Examples
+    --------
+    Of an L-shape's six corners only the inner one diffracts.
+
+    >>> shape = kb.Model([(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)])
+    >>> print(kb.diffraction(shape).points.round(6))
+    [[1. 1.]]
     """
 
     solvable: bool
@@ -47,17 +59,17 @@ class Diffraction(Table):
 
 
 def diffraction(model: Model, sector: int | None = None) -> Diffraction:
-    """Find the vertices that keep a billiard from being solvable, from its geometry alone.
+    """Whether every state is a Bethe wave, from the geometry alone.
 
-    A vertex is a corner, a change of wall, or a barrier's end, bend or crossing. Angles and
-    strengths that agree to 1e-8 count as equal.
+    That is so exactly when no vertex diffracts. A vertex is a corner, a change of wall, or a
+    barrier's end, bend or crossing. Angles and strengths that agree to 1e-8 count as equal.
 
     Parameters
     ----------
-    model
+    model : Model
         Any billiard. A barrier with c = 0 is absent.
-    sector
-        Judge only the states of this symmetry sector.
+    sector : int, optional
+        Judge only the states of this symmetry sector. By default all are judged together.
 
     Returns
     -------
@@ -68,6 +80,10 @@ def diffraction(model: Model, sector: int | None = None) -> Diffraction:
     -----
     UserWarning
         If a vertex diffracts only through what looks like the rounding of typed digits.
+
+    See Also
+    --------
+    bethe_fit, find_sections
 
     Examples
     --------

@@ -23,31 +23,41 @@ Verdict = Literal["bethe", "not bethe", "undecided"]
 class BetheFit(Table):
     """The best Bethe wave for a state, and whether the state is one.
 
+    `bethe_fit` returns it, and `plot` draws its defect against θ.
+
     Attributes
     ----------
-    defect
+    defect : float
         The paper's measure: the least 1 - overlap² over θ, in the region that fits worst, with
-        amplitudes that need not obey any rule. A small defect proves nothing, least of all at
-        large N.
-    theta
-        The Bethe wave's angle, or failing that the one where the defect is least, between 0 and
-        π/N from the model's first mirror. It can be complex if a wall or barrier attracts.
-    verdict
+        amplitudes that need not obey any rule. A small defect proves nothing, least of all at large
+        N.
+    theta : float or complex
+        The Bethe wave's angle, or failing that the one where the defect is least, between 0 and π/N
+        from the model's first mirror. It can be complex if a wall or barrier attracts.
+    verdict : str
         ``"bethe"`` if a wave that obeys the three rules on every wall and barrier, to rounding,
-        matches the state; so a wall that a bound state hardly reaches has no say. ``"not bethe"``
-        if no wave of D_N does. ``"undecided"`` if the state is too coarse, mixes several of one
-        level or is too near another's wave to tell, or if the mirrors are missed by rounding.
-    uncertainty
+        matches the state; so a wall that a bound state hardly reaches cannot change the verdict.
+        ``"not bethe"`` if no wave of D_N does. ``"undecided"`` if the state is too coarse, mixes
+        several of one level or is too near another's wave to tell, if the mirrors are missed by
+        rounding, or if the rules are too many to solve.
+    uncertainty : float
         The defect that the state's own discretisation error could cause.
-    thetas
-        The real angles that were scanned.
-    defects
-        The defect at each of them.
-    reason
+    thetas, defects : ndarray
+        The real angles that were scanned, and the defect at each.
+    reason : str
         The ground for the verdict, in words.
-    residual
+    residual : float
         The least that the rules leave over, relative to the wave function, among the waves found
         that overlap the state. It is NaN if the rules are too many to solve.
+
+    Examples
+    --------
+    The ground state of a box of 2 by 1 has the momentum (π/2, π), so tan θ = 2.
+
+    >>> box = kb.Model([(0, 0), (2, 0), (2, 1), (0, 1)])
+    >>> fit = kb.bethe_fit(kb.fem_spectrum(box, 1).states[0], N=2)
+    >>> print(fit.verdict, np.tan(fit.theta).round(4))
+    bethe 2.0
     """
 
     defect: float
@@ -61,16 +71,39 @@ class BetheFit(Table):
 
 
 def bethe_fit(state: State, N: int) -> BetheFit:
-    """Fit the 2N plane waves of D_N to a finite-element state, and judge it by the three rules.
+    """Whether one computed state is a Bethe wave.
 
+    The 2N plane waves of D_N are fitted to the state, which is then judged by the three rules.
     Each region has its own amplitudes and all share one θ. Where θ lies on a mirror, the waves
     coincide in pairs; their span is then taken as its limit, so that the defect is continuous.
+
+    Parameters
+    ----------
+    state : State
+        One of the `FemSpectrum.states`.
+    N : int
+        The group of the ansatz: even, and at most 48. `mirror_order` gives the least that fits.
+
+    Returns
+    -------
+    BetheFit
+        The ``verdict`` with its ``reason``, the best angle ``theta``, and the paper's ``defect``.
 
     Warns
     -----
     UserWarning
         If the state is not confirmed and `N` may be to blame: another N fits the model's mirrors,
         or one is missed only by rounding.
+
+    Examples
+    --------
+    The hexagon's ground state is no Bethe wave, but the lowest that vanishes on the barriers is.
+
+    >>> for sector in (1, 4):
+    ...     levels = kb.fem_spectrum(kb.kaleidoscope(), 1, sector=sector)
+    ...     print(kb.bethe_fit(levels.states[0], N=6).verdict)
+    not bethe
+    bethe
     """
     if not isinstance(state, State):
         raise TypeError(f"state must be one of fem_spectrum(...).states, not {state!r}.")

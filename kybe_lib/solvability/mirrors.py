@@ -17,17 +17,43 @@ CHANCE = 0.1
 
 
 class OutOfScope(ValueError):
-    """The coordinate Bethe ansatz cannot be set up for this model."""
+    """The coordinate Bethe ansatz cannot be set up for this model.
+
+    It is a `ValueError`. `mirror_order`, `find_sections` and `singular_value_map` raise it.
+
+    Examples
+    --------
+    >>> kb.mirror_order(kb.diagonal_box(1, 2, c=1))
+    Traceback (most recent call last):
+    kybe_lib.solvability.mirrors.OutOfScope: the angles between the walls ...
+    """
 
 
 def mirror_order(model: Model) -> int:
-    """The least even N whose mirrors hold every wall, barrier and symmetry of the model.
+    """The least even N whose mirrors hold a model's walls and barriers.
+
+    The group D_N must also contain the model's symmetry. A barrier counts even if its c is 0.
+
+    Parameters
+    ----------
+    model : Model
+        Any billiard. Only the directions of its lines must fit, and not their positions.
+
+    Returns
+    -------
+    int
+        The N for `bethe_fit` and `find_sections`: reflections turn one momentum into at most 2N.
 
     Raises
     ------
     OutOfScope
         If there is none up to N = 48. Reflections then turn one momentum into too many. If some N
         is missed only by rounding, the message says which and by how much, and so does a warning.
+
+    Examples
+    --------
+    >>> kb.mirror_order(kb.lqzc())  # its lines are at 0°, 60° and 90°
+    6
     """
     require_model(model)
     graph, symmetry = planar_graph(model), find_symmetry(model, warn=False)

@@ -30,18 +30,33 @@ QUADRANTS = (-1, -1), (-1, 1), (1, -1), (1, 1)
 
 @frozen
 class Section:
-    """A solution of the three rules. Call it for the wave function, up to a complex factor.
+    """A solution of the three rules, to call as ``section(x, y)``.
+
+    Take it from the ``sections`` of a `SectionSpectrum`.
 
     Attributes
     ----------
-    energy
+    energy : float
         The level, k0².
-    theta
+    theta : float
         The direction from the first mirror, between 0 and π/N.
-    residual
+    sector : int
+        Its symmetry sector, or 0 if the model has no symmetry.
+    residual : float
         The size of what the rules leave over, relative to the wave function.
-    amplitudes
+    amplitudes : ndarray
         Shape (cells, 2N), referred to the billiard's centre.
+    system : object
+        The rules that it solves, for the library's own use.
+
+    Examples
+    --------
+    The ground state of a box of 2 by 1 is a multiple of sin(πx/2) sin(πy).
+
+    >>> box = kb.Model([(0, 0), (2, 0), (2, 1), (0, 1)])
+    >>> (ground,) = kb.find_sections(box, e_max=15).sections
+    >>> print((ground(1 / 3, 0.5) / ground(1, 0.5)).real.round(6))
+    0.5
     """
 
     energy: float
@@ -52,6 +67,18 @@ class Section:
     system: RuleSystem = field(repr=False)
 
     def __call__(self, x: ArrayLike, y: ArrayLike) -> np.ndarray:
+        """The wave function at some points, up to a complex factor: it is not normalised.
+
+        Parameters
+        ----------
+        x, y : array_like
+            The coordinates, which are broadcast together.
+
+        Returns
+        -------
+        ndarray
+            Complex values of that shape. Outside the walls they are 0.
+        """
         model = self.system.model
         z = model.to_unit(np.asarray(x) + 1j * np.asarray(y))
         cells = self.system.cell_at(z)
@@ -62,7 +89,32 @@ class Section:
 
 @frozen
 class SectionSpectrum(LevelTable):
-    """The Bethe-solvable levels in a window, ascending. Doublets are listed as in `FemSpectrum`."""
+    """The levels in a window whose states are Bethe waves.
+
+    `find_sections` returns it.
+
+    Attributes
+    ----------
+    energies : ndarray
+        The levels, ascending. A doublet is listed twice, unless its sector was asked for.
+    thetas, sectors : ndarray
+        The direction of each momentum, and its sector, as in `Section`.
+    sections : tuple of Section
+        The wave function of each. A doublet that is listed twice has the same one twice.
+    N : int
+        The group of the ansatz.
+    model : Model
+        The billiard.
+
+    Examples
+    --------
+    A box of 2 by 1 has the momenta (mπ/2, nπ), so tan θ = 2n/m.
+
+    >>> box = kb.Model([(0, 0), (2, 0), (2, 1), (0, 1)])
+    >>> found = kb.find_sections(box, e_max=25)
+    >>> print(found.N, np.tan(found.thetas).round(6))
+    2 [2. 1.]
+    """
 
     energies: np.ndarray
     thetas: np.ndarray
@@ -79,26 +131,44 @@ def find_sections(
     sector: int | None = None,
     N: int | None = None,
 ) -> SectionSpectrum:
-    """The levels between `e_min` and `e_max` whose states are Bethe waves with real momenta.
+    """The levels of Bethe waves, from the three rules alone.
 
     No finite elements are used. The plane (k0, θ) is subdivided wherever the smallest singular
     value could reach zero, and each candidate is polished by Gauss-Newton. Walls may be hard or
-    soft, and the constant state between Neumann walls is listed with E = 0. States that an
-    attractive wall or barrier binds have complex momenta: `bethe_fit` judges those.
+    soft, and the constant state between Neumann walls is listed with E = 0. Only real momenta are
+    searched. States that an attractive wall or barrier binds have complex ones: `bethe_fit` judges
+    those.
 
     Parameters
     ----------
-    model
+    model : Model
         Its walls and barriers must lie along mirrors of some D_N, and its cells be convex.
-    sector
-        Search this symmetry sector alone.
-    N
-        The group of the ansatz; by default the smallest that fits.
+    e_max : float
+        The top of the window, at most (300/size)².
+    e_min : float, optional
+        Its bottom.
+    sector : int, optional
+        Search this symmetry sector alone. By default all are searched.
+    N : int, optional
+        The group of the ansatz: even, and at most 48. By default it is the `mirror_order`.
+
+    Returns
+    -------
+    SectionSpectrum
+        The levels, their angles and their wave functions. It may be empty.
 
     Raises
     ------
     OutOfScope
-        If the model is not of that kind.
+        If the model is not of that kind, or the search is past the limits.
+
+    Examples
+    --------
+    Below E = 100 the hexagon has one such level, the 16π²/3 of an equilateral triangle.
+
+    >>> found = kb.find_sections(kb.kaleidoscope(), e_max=100)
+    >>> print(found.sectors, (found.energies / (np.pi**2 / 3)).round(6))
+    [4] [16.]
     """
     system = _searchable(model, N)
     e_max, e_min = arguments.positive("e_max", e_max), arguments.finite("e_min", e_min)
@@ -130,11 +200,44 @@ def find_sections(
 def singular_value_map(
     model: Model, k0: ArrayLike, theta: ArrayLike, sector: int | None = None, N: int | None = None
 ) -> np.ndarray:
-    """The least ‖rules·A‖/‖Ψ‖ at each (k0, θ), which is zero where a section exists.
+    """How nearly the three rules can be met at each momentum.
 
+    This is the least ‖rules·A‖/‖Ψ‖ over the amplitudes A, which is zero where a section exists.
     Its other values depend on how the rules are weighted. A condition on ψ has the weight 1, and
     one on slopes is divided by √(k0² + c²), with c the barrier's coupling or the wall's `robin`.
     ‖Ψ‖² is the sum over the cells of the mean of abs(Ψ)² at a few points of each.
+
+    Parameters
+    ----------
+    model : Model
+        A billiard that `find_sections` can search.
+    k0 : array_like
+        The momentum's length √E, which must be positive.
+    theta : array_like
+        Its angle from the first mirror, in radians.
+    sector : int, optional
+        Allow this symmetry sector alone. By default the least value of all sectors is taken.
+    N : int, optional
+        The group of the ansatz. By default it is the `mirror_order`.
+
+    Returns
+    -------
+    ndarray
+        The values, in the shape of `k0` and `theta` broadcast together.
+
+    Raises
+    ------
+    OutOfScope
+        If the model is not of that kind.
+
+    Examples
+    --------
+    In a box of 2 by 1 the rules can be met at the momentum (π, π), and not beside it.
+
+    >>> box = kb.Model([(0, 0), (2, 0), (2, 1), (0, 1)])
+    >>> k0 = np.sqrt(2) * np.pi + np.array([-0.1, 0, 0.1])
+    >>> print(kb.singular_value_map(box, k0, np.pi / 4) < 1e-8)
+    [False  True False]
     """
     system = _searchable(model, N)
     k, angle = np.broadcast_arrays(np.multiply(k0, model.size), theta)

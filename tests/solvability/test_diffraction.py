@@ -1,6 +1,5 @@
 """Vertices against their Taylor series, and whole billiards against known verdicts."""
 
-import doctest
 import math
 import warnings
 from itertools import pairwise
@@ -319,11 +318,6 @@ def test_the_most_vertices_that_a_model_can_have():
     model = kb.Model(SQUARE, [((0, y), (1, 1 - y**2 * np.exp(y - 1)), INF) for y in heights])
     with warnings.catch_warnings(action="ignore"):  # some miss a right angle by very little
         assert len(kb.diffraction(model).points) == 100 * 99 // 2 + 200
-
-
-def test_the_example_in_the_reference():
-    (example,) = doctest.DocTestFinder().find(kb.diffraction, globs={"kb": kb})
-    assert doctest.DocTestRunner().run(example) == (0, 2)
 
 
 def test_bad_arguments():

@@ -19,19 +19,28 @@ TIMES_AT_ONCE = 16  # each holds the coefficients of a few states for every spac
 
 @frozen
 class Wave:
-    """A superposition of states. ``wave(x, y, t)`` is the sum of amplitude · exp(-iEt) · state.
+    """A superposition of states in motion, to call as ``wave(x, y, t)``.
 
-    For an array of times the result has shape ``(*t.shape, *x.shape)``. A warning says if the
-    `drift` passes 1% at any of them, and which `rtol` would do.
+    `FemSpectrum.expand` returns it. It is the sum of amplitude · exp(-iEt) · state.
 
     Attributes
     ----------
-    amplitudes
+    amplitudes : ndarray
         The overlap ⟨n|psi⟩ of each state with the function that was expanded.
-    captured
+    captured : float
         The share of that function's norm² which the states hold. The rest is left out at all times.
-    states
+    states : tuple of State
         Those of the spectrum; a doublet that it lists once is followed here by its partner.
+
+    Examples
+    --------
+    In a unit square every level is a multiple of π², so any wave revives at t = 2/π.
+
+    >>> square = kb.Model([(0, 0), (1, 0), (1, 1), (0, 1)])
+    >>> spectrum = kb.fem_spectrum(square, 10)
+    >>> wave = spectrum.expand(lambda x, y: x**2 * (1 - x) * y * (1 - y))
+    >>> print(abs(wave(0.7, 0.5, t=[0, 1 / np.pi, 2 / np.pi])).round(3))
+    [0.037 0.016 0.037]
     """
 
     amplitudes: np.ndarray = field(repr=False)
@@ -47,11 +56,36 @@ class Wave:
         """The wave's estimated error at a time, over its norm, from the errors of its levels.
 
         Each phase is off by its level's error times t, and a term at worst changes its sign.
+
+        Parameters
+        ----------
+        t : float
+            The time.
+
+        Returns
+        -------
+        float
+            The relative error, from 0 to 2.
         """
         errors = np.array([state.energy_error for state in self.states])
         return self._root_mean_square(np.minimum(errors * abs(arguments.finite("t", t)), 2))
 
     def __call__(self, x: ArrayLike, y: ArrayLike, t: ArrayLike = 0.0) -> np.ndarray:
+        """The wave function at some points and times.
+
+        Parameters
+        ----------
+        x, y : array_like
+            The coordinates, which are broadcast together.
+        t : array_like, optional
+            The times, in inverse units of energy, since ħ = 1. A warning says if the `drift` passes
+            1% at any of them, and which `rtol` would do.
+
+        Returns
+        -------
+        ndarray
+            Complex values, with the axes of `t` first and then those of the points.
+        """
         times, z = np.asarray(t, dtype=float), points_at(x, y)
         if not np.isfinite(times).all():
             raise ValueError("t must be finite.")

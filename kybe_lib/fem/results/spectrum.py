@@ -22,28 +22,42 @@ from kybe_lib.geometry.symmetry import Symmetry
 
 @frozen
 class FemSpectrum(LevelTable):
-    """Levels in ascending order, with everything known about them.
+    """Levels from finite elements, with their errors, sectors and states.
+
+    `fem_spectrum`, `fem_window` and `load` return it.
 
     Attributes
     ----------
-    energies
-        The levels, a repeated one repeated. The elements put each above the exact level, but
-        rounding, or a symmetry that is only nearly exact, can leave it below, within its error.
-    errors
+    energies : ndarray
+        The levels in ascending order, a repeated one repeated. The elements put each above the
+        exact level, but rounding, or a symmetry that is only nearly exact, can leave it below,
+        within its error.
+    errors : ndarray
         Their estimated errors, relative to max(abs(E), the lowest level of the bare hard walls).
-    sectors
+    sectors : ndarray
         The sector of each level, or 0 if no symmetry was used. Levels that agree within their
         errors are in the order of their sectors.
-    symmetry
+    symmetry : Symmetry
         The symmetry that was used.
-    model
+    model : Model
         The billiard.
-    space
+    space : object
         The finite-element space of the highest levels, on the fundamental wedge.
-    n_unknowns
+    n_unknowns : int
         The size of the largest eigenvalue problem that was solved.
-    first
+    first : int
         How many levels lie below these, counted as in `energies`.
+
+    Examples
+    --------
+    In a unit square the ground state has ⟨x²⟩ = 1/3 - 1/2π², and a doublet follows it.
+
+    >>> square = kb.Model([(0, 0), (1, 0), (1, 1), (0, 1)])
+    >>> spectrum = kb.fem_spectrum(square, 3)
+    >>> print(spectrum.symmetry.name, spectrum.sectors)
+    D4 [1 5 5]
+    >>> print(spectrum.matrix(lambda x, y: x**2)[0, 0].round(2))
+    0.28
     """
 
     energies: np.ndarray
@@ -72,28 +86,57 @@ class FemSpectrum(LevelTable):
         return {"level": self.first + np.arange(len(self)), **super().columns}
 
     def sample(self, x: ArrayLike, y: ArrayLike) -> np.ndarray:
-        """Every state at the points (x, y), at once: shape ``(levels, *x.shape)``."""
+        """Every state at the same points, at once.
+
+        Parameters
+        ----------
+        x, y : array_like
+            The coordinates, which are broadcast together.
+
+        Returns
+        -------
+        ndarray
+            The levels along the first axis, and then the axes of the points.
+            Outside the walls the values are 0.
+        """
         if not self.states:
             return np.zeros((0, *points_at(x, y).shape))
         return Stack(self.states).sample(x, y)
 
     def matrix(self, f: integrals.Function) -> np.ndarray:
-        """The matrix ⟨m|f|n⟩ of a real or complex function ``f(x, y)``, over the whole billiard.
+        """The matrix ⟨m|f|n⟩ of a function of position, over the whole billiard.
 
-        `f` is called on arrays, and may have kinks or jumps on the barriers at no cost. Entries are
-        as accurate as the states: about the square root of `errors`, times the size of `f`. The
-        quadrature adapts to `f` and aims a hundred times lower; a warning says if it is the larger
-        error. A feature of `f` far narrower than the shortest wavelength can escape it.
-
-        Rows follow `states`, so a doublet asked for by sector is there with one partner only.
+        Entries are as accurate as the states: about the square root of `errors`, times the size of
+        `f`. The quadrature adapts to `f` and aims a hundred times lower; a warning says if it is
+        the larger error. A feature of `f` far narrower than the shortest wavelength can escape it.
         Two states of one sector may be mixed if their levels are about as close as their errors.
+
+        Parameters
+        ----------
+        f : callable
+            ``f(x, y)``, real or complex. It is called on arrays of the billiard's coordinates,
+            which `two_particles` stretches, and may have kinks or jumps on the barriers at no cost.
+
+        Returns
+        -------
+        ndarray
+            Shape (levels, levels). Rows follow `states`, so a doublet asked for by sector is there
+            with one partner only.
         """
         return integrals.matrix(self.states, f, self._state_error)
 
     def overlaps(self, other: "FemSpectrum") -> np.ndarray:
-        """The matrix ⟨m|n′⟩ with the states n′ of another spectrum inside the same walls.
+        """The matrix ⟨m|n′⟩ with the states n′ of another spectrum, as accurate as `matrix`.
 
-        Its barriers, its mesh and its symmetry may all differ. Accuracy is as in `matrix`.
+        Parameters
+        ----------
+        other : FemSpectrum
+            A spectrum inside the same polygon. Its barriers, mesh and symmetry may all differ.
+
+        Returns
+        -------
+        ndarray
+            A row for each of these states, and a column for each of the other's.
         """
         if not isinstance(other, FemSpectrum):
             raise TypeError(f"other must be a FemSpectrum, not a {type(other).__name__}.")
@@ -103,11 +146,21 @@ class FemSpectrum(LevelTable):
         return integrals.overlaps(self.states, other.states, error)
 
     def expand(self, psi: State | integrals.Function) -> Wave:
-        """Expand ``psi(x, y)``, or a state of another model, in these states, to follow it in time.
+        """Expand a wave function in these states, to follow it in time.
 
-        `psi` may be complex, and need not be normalised. A warning says if the states capture less
-        than 99% of its norm². A doublet asked for by sector takes part with both its partners.
-        Accuracy is as in `matrix`.
+        A warning says if the states capture less than 99% of its norm². A doublet asked for by
+        sector takes part with both its partners. Accuracy is as in `matrix`.
+
+        Parameters
+        ----------
+        psi : callable or State
+            ``psi(x, y)`` on arrays, or a state of another model. It may be complex, and need not be
+            normalised.
+
+        Returns
+        -------
+        Wave
+            The part of `psi` that these states hold, to call as ``wave(x, y, t)``.
         """
         return expand(self.states, psi, self._state_error)
 
@@ -135,6 +188,11 @@ class FemSpectrum(LevelTable):
             Two more of its fields, then its k and its j.
         ``coefficients_j``
             One row for a singlet or two for a doublet, in the hierarchical basis of that space.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write.
         """
         try:
             states = self.states
@@ -149,14 +207,32 @@ class FemSpectrum(LevelTable):
 
 
 def load(path: str | os.PathLike) -> FemSpectrum:
-    """Open a file that `FemSpectrum.save` wrote, in this release or an earlier one.
+    """Open a spectrum that `FemSpectrum.save` wrote.
 
-    Nothing is solved or meshed again, and nothing in the file is run.
+    It may come from this release or an earlier one. Nothing is solved or meshed again, and nothing
+    in the file is run.
+
+    Parameters
+    ----------
+    path : str or path
+        The file's whole name; no suffix is added.
+
+    Returns
+    -------
+    FemSpectrum
+        The levels and the model, and the states if they were kept.
 
     Raises
     ------
     ValueError
         If the file is truncated, of another kind, or in a newer format.
+
+    Examples
+    --------
+    >>> kb.fem_spectrum(kb.lqzc(), 2).save("box.npz")
+    >>> again = kb.load("box.npz")
+    >>> again.model == kb.lqzc(), len(again.states)
+    (True, 2)
     """
     return FemSpectrum(**storage.read(_path(path)))
 
