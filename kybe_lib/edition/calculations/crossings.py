@@ -1,7 +1,8 @@
 """Where two levels of one sector meet, in the box of two particles, by finite elements alone.
 
 Near a meeting the levels are those of a 2 × 2 matrix whose entries are linear in the parameters.
-The gap has a kink there, but its square is a smooth quadratic, and both searches fit that.
+The gap has a kink there, but its square is a smooth quadratic, and both searches fit that. A loop
+round the meeting finds it in another way: the two states come back with the opposite sign.
 """
 
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from kybe_lib.geometry.model import Model
 
 RTOL = 1e-8
 CLOSED = 100 * RTOL  # a smaller gap, relative to the energy, counts as a crossing
+GRID = 40  # points along each side of the box, several to each half wave of a low state
 
 
 @dataclass(frozen=True)
@@ -98,6 +100,30 @@ def approaches(ratio: float, couplings: np.ndarray, n_levels: int, sector: int) 
         if (closed | flat | (abs(_vertex(*least**2)) < 1e-3)).all():
             return Approaches(ratio, couplings, levels, at, energies, least[1])
     raise ArithmeticError("the least gaps do not settle; give more couplings.")
+
+
+def states_round(
+    ratio: float,
+    coupling: float,
+    n_levels: int,
+    sector: int,
+    radii: tuple[float, float] = (0.1, 5),
+    points: int = 16,
+    rtol: float = 1e-5,
+) -> np.ndarray:
+    """The lowest states on an ellipse round a mass ratio and a coupling, with these half-axes.
+
+    The axes of the result are the point of the loop, the level, and a square grid that stretches
+    with the box, row by row. Each state has the norm 1 on that grid, and an arbitrary sign.
+    """
+    x, y = np.meshgrid(np.linspace(0, 1, GRID), np.linspace(0, 1, GRID))
+    chain = []
+    for angle in 2 * np.pi * np.arange(points) / points:
+        box = _box(ratio + radii[0] * np.cos(angle), coupling + radii[1] * np.sin(angle))
+        width, height = np.max(box.walls, axis=0)
+        spectrum = fem_spectrum(box, n_levels, rtol, sector)
+        chain.append(spectrum.sample(width * x, height * y).reshape(n_levels, -1))
+    return np.array(chain) / np.linalg.norm(chain, axis=2, keepdims=True)
 
 
 def _box(ratio: float, coupling: float) -> Model:
