@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import kybe_lib as kb
-from kybe_lib.edition.calculations.crossings import CLOSED, approaches, cone_tip
+from kybe_lib.edition.calculations.crossings import CLOSED, approaches, cone_tip, states_round
 
 COUPLINGS = np.geomspace(2, 500, 120)
 DIAGONAL = np.hypot(3**-0.25, 3**0.25)
@@ -33,14 +33,7 @@ def test_levels_that_do_not_meet_are_refused():
 @pytest.mark.parametrize("offset, flipped", [(0, [5, 6]), (0.05, [])])
 def test_two_states_change_sign_round_the_unsolvable_tip(tip, offset, flipped):
     """No avoided crossing does that, however narrow it is."""
-    x, y = np.meshgrid(*2 * [np.linspace(0, 1, 40)])
-    chain = []
-    for turn in np.exp(2j * np.pi * np.arange(24) / 24):
-        ratio, c = tip.ratio + offset + 0.01 * turn.real, tip.coupling + 3 * turn.imag
-        width, height = ratio**-0.25, ratio**0.25
-        spectrum = kb.fem_spectrum(kb.diagonal_box(width, height, c), 7, 1e-7, sector=1)
-        states = spectrum.sample(width * x, height * y).reshape(7, -1)
-        chain.append(states / np.linalg.norm(states, axis=1, keepdims=True))
+    chain = states_round(tip.ratio + offset, tip.coupling, 7, 1, (0.01, 3), points=24, rtol=1e-7)
     overlaps = np.sum(chain * np.roll(chain, 1, axis=0), axis=2)
     assert abs(overlaps).min() > 0.7
     assert list(np.flatnonzero(overlaps.prod(axis=0) < 0)) == flipped

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from kybe_lib.edition.calculations.crossings import CLOSED, Approaches
+from kybe_lib.edition.calculations.crossings import CLOSED, GRID, Approaches
 from kybe_lib.edition.figures import style
 from kybe_lib.geometry.model import Model
 from kybe_lib.plots import canvas
@@ -62,6 +62,25 @@ def variances(curves: Mapping[str, Curve]) -> Figure:
         ax.errorbar(curve.points, curve.values, curve.errors, fmt=marker, lw=1, label=name)
     ax.set(xlabel="window length L", ylabel="Σ²(L)", xlim=(0, 1.2 * longest), ylim=0)
     ax.legend(loc="upper left")
+    return figure
+
+
+def coupling_scan(scans: Mapping[str, Mapping[str, np.ndarray]]) -> Figure:
+    """The mean gap ratio against c/k, one panel a billiard.
+
+    Each billiard has a "solvable" and an "unsolvable" scan, whose rows are c/k, mean and error.
+    """
+    figure, axes = style.panels(1, len(scans), height=3.4, sharex=True, sharey=True)
+    for ax, (name, scan) in zip(axes, scans.items(), strict=True):
+        _draw_references(ax, named=ax is axes[-1])
+        x, mean, error = scan["solvable"]
+        band = {"color": style.GREEN, "alpha": 0.45, "lw": 0, "label": "solvable"}
+        ax.fill_between(x, mean - error, mean + error, **band)
+        ax.errorbar(*scan["unsolvable"], fmt="o-", lw=1, color=style.BLUE, label="unsolvable")
+        ax.set(xscale="log", xlabel="c/k", title=f"the {name}")
+        ax.xaxis.set_major_formatter("{x:g}")
+    axes[0].set_ylabel("mean gap ratio")
+    axes[0].legend(loc="lower right")
     return figure
 
 
@@ -128,6 +147,28 @@ def crossing(couplings: np.ndarray, pairs: Mapping[float, np.ndarray], detuning:
     return figure
 
 
+def carried_states(states: np.ndarray, levels: Sequence[int]) -> Figure:
+    """Every second state of a loop from `states_round`, and the first again. One row a level."""
+    figure = Figure(figsize=(style.WIDTH, 2.7))
+    figure.subplots_adjust(0.04, 0.01, 0.995, 0.91, wspace=0.08, hspace=0.04)
+    rows = figure.subplots(len(levels), len(states) // 2 + 1)
+    height = np.sqrt(3)  # of the box with the mass ratio 3 and the width 1
+    for level, row in zip(levels, rows, strict=True):
+        chain = np.vstack([states[:, level], states[:1, level]])
+        flips = np.sign(np.sum(chain[1:] * chain[:-1], axis=1))
+        chain[1:] *= np.cumprod(flips)[:, None]  # now each is most like the one before
+        for ax, psi in zip(row, chain[::2], strict=True):
+            canvas.signed(ax, psi.reshape(GRID, GRID), (0, 1, 0, height), abs(chain).max())
+            canvas.line(
+                ax, [0, 1, 1 + 1j * height, 0, 1j * height, 1 + 1j * height], lw=0.6, clip_on=False
+            )
+            canvas.bare(ax)
+        canvas.text(row[0], -0.2 + 0.5j * height, f"level {level}", rotation=90)
+    for ax, angle in zip(rows[0], np.linspace(0, 360, len(rows[0])), strict=True):
+        ax.set_title(f"{angle:g}°", y=1.0)
+    return figure
+
+
 def many_crossings(families: Mapping[str, Approaches]) -> Figure:
     """Levels against the coupling, above the least gap of each approach. One column a family."""
     figure, axes = style.panels(
@@ -153,29 +194,44 @@ def many_crossings(families: Mapping[str, Approaches]) -> Figure:
 
 
 def position_and_momentum(
-    model: Model, x: np.ndarray, k: np.ndarray, states: Mapping[str, Sequence[np.ndarray]]
+    model: Model,
+    x: np.ndarray,
+    k: np.ndarray,
+    states: Mapping[str, Sequence[np.ndarray]],
+    momentum_first: bool = False,
 ) -> Figure:
-    """States on the grid `x` by `x`, above their momentum densities on the grid `k` by `k`."""
+    """States on the grid `x` by `x`, and their momentum densities on the grid `k` by `k`.
+
+    The densities are in the lower row, or with `momentum_first` in the upper.
+    """
     figure = Figure(figsize=(style.WIDTH, 6.4))
-    figure.subplots_adjust(0.02, 0.01, 0.98, 0.95, wspace=0.05, hspace=0.03)
-    columns = figure.subplots(2, len(states), height_ratios=[0.88, 1]).T
-    for (top, bottom), (name, (psi, density)) in zip(columns, states.items(), strict=True):
-        image = canvas.signed(top, psi, [*x[[0, -1]]] * 2, 0.8 * abs(psi).max())
-        image.set_clip_path(canvas.billiard(top, model, name, over_state=True))
+    figure.subplots_adjust(0.02, 0.01, 0.98, 0.94, wspace=0.05, hspace=0.03)
+    order = slice(None, None, -1 if momentum_first else 1)
+    columns = figure.subplots(2, len(states), height_ratios=[0.88, 1][order]).T
+    for column, (name, (psi, density)) in zip(columns, states.items(), strict=True):
+        position, momentum = column[order]
+        image = canvas.signed(position, psi, [*x[[0, -1]]] * 2, 0.8 * abs(psi).max())
+        image.set_clip_path(canvas.billiard(position, model, over_state=True))
         look: dict = {"origin": "lower", "interpolation": "bilinear"}
-        bottom.imshow(np.sqrt(density), "Blues", extent=[*k[[0, -1]]] * 2, **look)
-        canvas.bare(bottom)
-        canvas.text(bottom, 0, "momentum", color=style.GREY)
+        momentum.imshow(np.sqrt(density), "Blues", extent=[*k[[0, -1]]] * 2, **look)
+        canvas.bare(momentum)
+        canvas.text(momentum, 0, "momentum", color=style.GREY, fontsize=13)
+        column[0].set_title(name, y=1.0, fontsize=13)
     return figure
+
+
+def _draw_references(ax: Axes, named: bool = True) -> None:
+    for ensemble, dash in zip(ENSEMBLES, DASHES, strict=True):
+        ax.axhline(ensemble.mean_ratio, color=style.GREY, ls=dash, lw=1)
+        if named:
+            beside = ax.get_yaxis_transform()
+            ax.text(1.01, ensemble.mean_ratio, ensemble.name, va="center", transform=beside)
 
 
 def _draw_scan(ax: Axes, x: np.ndarray, ratios: Sequence[GapRatio], solvable: np.ndarray) -> None:
     order = np.argsort(x)
     means, errors = np.array([(ratio.mean, ratio.error) for ratio in ratios])[order].T
-    for ensemble, dash in zip(ENSEMBLES, DASHES, strict=True):
-        ax.axhline(ensemble.mean_ratio, color=style.GREY, ls=dash, lw=1)
-        beside = ax.get_yaxis_transform()
-        ax.text(1.01, ensemble.mean_ratio, ensemble.name, va="center", transform=beside)
+    _draw_references(ax)
     for place in solvable:
         ax.axvline(place, color=style.GREEN, lw=5, alpha=0.25)
         ax.text(place, 1.02, "solvable", ha="center", transform=ax.get_xaxis_transform())

@@ -11,6 +11,31 @@ from kybe_lib.edition.figures import billiards, style
 from kybe_lib.plots import _results as results
 from kybe_lib.plots import canvas
 
+VERDICTS = {"bethe": ("solvable", style.GREEN), "not bethe": ("not solvable", style.GREY)}
+
+
+def lowest_states(c: float) -> Figure:
+    """The hexagon's lowest state in each sector, with its partner, over `bethe_fit`'s verdict."""
+    figure = Figure(figsize=(style.WIDTH, 4.3))
+    figure.subplots_adjust(0.01, 0.07, 0.99, 0.93, wspace=0.06, hspace=0.5)
+    axes = iter(figure.subplots(2, 4).flat)
+    for sector in kb.Dihedral(6).sectors:
+        state = kb.fem_spectrum(kb.kaleidoscope(c), 1, sector=sector).states[0]
+        words, colour = VERDICTS.get(kb.bethe_fit(state, 6).verdict, ("undecided", style.GREY))
+        for partner in state.partners:
+            ax = next(axes)
+            canvas.wave(ax, state.model, partner)
+            ax.set_title(f"{canvas.sector_name(sector)}, E = {state.energy:.4g}", y=1.0, size=13)
+            canvas.text(ax, -1.1j, words, color=colour, size=13, weight="bold")
+    return figure
+
+
+def ladder(spectrum: kb.FemSpectrum) -> Figure:
+    """The levels by sector."""
+    figure, ax = style.panels(height=2.7)
+    billiards.draw_ladder(ax, spectrum.energies, spectrum.sectors)
+    return figure
+
 
 def model_and_loop(N: int = 6) -> Figure:
     """The kaleidoscope with its fundamental triangle, and the walk round its centre."""
@@ -29,7 +54,7 @@ def model_and_loop(N: int = 6) -> Figure:
 
 
 def spectrum_and_ground_states(spectrum: kb.FemSpectrum, lowest: Sequence[kb.State]) -> Figure:
-    """The levels by sector, above the lowest states of each sector."""
+    """The levels by sector, above the lowest states of each sector. Released chapters use it."""
     rows = -(-len(lowest) // 4)
     figure = Figure(figsize=(style.WIDTH, 2.7 + 1.85 * rows), layout="constrained")
     top, bottom = figure.subfigures(2, height_ratios=[2.7, 1.85 * rows], squeeze=False).flat
@@ -96,6 +121,31 @@ def corner() -> Figure:
     canvas.text(ax, 0.65 * lower - 0.4, "wall $s_{-2}$")
     canvas.text(ax, 1.2 - 0.13j, "barrier $s_0$", color=style.BARRIER)
     canvas.bare(ax)
+    return figure
+
+
+def unfolded_corner(states: Mapping[str, kb.State]) -> Figure:
+    """Ground states of the hexagon, reflected anticlockwise into the three copies at a corner."""
+    figure, axes = style.frame(len(states), 3.4, left=0.01, right=0.99, bottom=0.01, wspace=0.04)
+    sixths = np.exp(1j * np.pi / 3 * np.arange(7))
+    for ax, (title, state) in zip(axes, states.items(), strict=True):
+        x = np.linspace(-1, 1, 120)
+        z = x + 1j * x[:, None]
+        positive = np.sign(state(0.5, 0.3))
+        for copy, centre in enumerate(sixths[:6:2]):
+            # Two reflections are a rotation. One also makes a mirror image, and changes the sign.
+            home = (z / centre).conj() if copy == 1 else z / centre
+            psi = state(home.real, home.imag) * positive * (-1) ** copy
+            extent = [centre.real - 1, centre.real + 1, centre.imag - 1, centre.imag + 1]
+            image = canvas.signed(ax, psi, extent, 1.1 * abs(psi).max())
+            image.set_clip_path(canvas.fill(ax, centre + sixths, "none"))
+            canvas.line(ax, centre + sixths, lw=1.2)
+            spokes = centre + np.outer(sixths[:3], [-1, 1, np.nan])
+            canvas.line(ax, spokes.ravel(), style.GREY, lw=0.5)
+        canvas.line(ax, [0, sixths[5]], "white", lw=3)
+        canvas.line(ax, [0, sixths[5]], lw=2, ls=(0, (2, 1.5)))
+        canvas.dot(ax, 0j)
+        canvas.bare(ax, title, xlim=(-1.6, 2.1), ylim=(-1.8, 1.8))
     return figure
 
 
