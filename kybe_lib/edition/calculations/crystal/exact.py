@@ -33,7 +33,7 @@ MIRRORS = np.array([(ORDERS[:, None, swap] == ORDERS).all(axis=2) for swap in SW
 EVEN = (np.eye(6) + MIRRORS) / 2  # the projectors on the even combinations
 
 RTOL = 1e-10  # the accuracy that the chapter promises
-APART = 1e-9  # a common eigenvector misses its equations by less; a false root misses by about 1
+APART = 1e-9  # a common eigenvector misses its equations only by rounding, far below this
 NUDGE = 1e-6  # the relative step of the finite differences, far above the phases' rounding
 MOST_STEPS = 50  # a step changes log q by at most 1, and the weakest barriers make q tiny
 
