@@ -1,5 +1,6 @@
 """The model that the parameters of `your-billiard` describe, its verdict, and its examples."""
 
+import re
 import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -68,6 +69,15 @@ def solvability(vertices: kb.Diffraction) -> str:
             f"Solvable sectors of {symmetry.name}: {', '.join(map(str, good)) or 'none'}.",
         ]
     return "\n".join(lines)
+
+
+def distinct_reasons(fits: Iterable[kb.BetheFit]) -> str:
+    """The reasons for the verdicts in Markdown, without those that differ only in their numbers."""
+    reasons: dict[str, str] = {}
+    for level, fit in enumerate(fits):
+        words_before_a_number = re.split(r"\d", fit.reason)[0]
+        reasons.setdefault(words_before_a_number, f"*The reason for level {level}.* {fit.reason}")
+    return "\n\n".join(reasons.values())
 
 
 def solve_example(name: str | Path) -> kb.FemSpectrum:

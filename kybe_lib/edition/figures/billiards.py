@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 import kybe_lib as kb
 from kybe_lib.edition.figures import style
 from kybe_lib.geometry._graph import planar_graph
+from kybe_lib.geometry.model import as_complex
 from kybe_lib.plots import canvas
 from kybe_lib.plots._results import draw_ladder, draw_model, draw_sweep, state_title
 
@@ -28,6 +29,17 @@ def model_and_mesh(spectrum: kb.FemSpectrum) -> Figure:
     draw_model(left, spectrum.model, "the billiard")
     draw_mesh(right, spectrum, "its mesh")
     figure.colorbar(right.collections[0], label="polynomial order", shrink=0.8)
+    return figure
+
+
+def model_mesh_and_state(spectrum: kb.FemSpectrum, level: int) -> Figure:
+    """A wide billiard, the mesh that was made for its spectrum, and one of the states."""
+    margins: dict = {"left": 0.005, "right": 0.995, "bottom": 0.02, "wspace": 0.03}
+    figure, (left, middle, right) = style.frame(3, height=1.7, **margins)
+    canvas.billiard(left, spectrum.model, "a billiard")
+    draw_mesh(middle, spectrum, "its mesh")
+    state = spectrum.states[level]
+    canvas.wave(right, state.model, state, f"a state, with E = {state.energy:.6g}", samples=90)
     return figure
 
 
@@ -52,6 +64,22 @@ def states(shown: Sequence[kb.State], columns: int = 4) -> Figure:
     for ax, state in zip(axes.flat, shown, strict=False):
         canvas.wave(ax, state.model, state, state_title(state), samples=120 if columns > 1 else 90)
     _add_wall_key(figure, [state.model for state in shown])
+    return figure
+
+
+def close_ups(named: Mapping[str, kb.State], half_width: float, half_height: float) -> Figure:
+    """States side by side under their names, in a window about the origin, with coordinates."""
+    figure, axes = style.panels(1, len(named), height=2.1, sharey=True, squeeze=False)
+    extent = (-half_width, half_width, -half_height, half_height)
+    x, y = np.meshgrid(np.linspace(*extent[:2], 241), np.linspace(*extent[2:], 121))
+    for ax, (name, state) in zip(axes[0], named.items(), strict=True):
+        values = state(x, y)
+        canvas.signed(ax, values, extent, abs(values).max())
+        for barrier in state.model.barriers:
+            ends = as_complex([barrier.start, barrier.end])
+            canvas.line(ax, ends, ls="--" if barrier.c < 0 else "-", lw=0.6)
+        ax.set(xlim=extent[:2], ylim=extent[2:], xlabel="x", title=name)
+    axes[0, 0].set_ylabel("y")
     return figure
 
 

@@ -1,5 +1,7 @@
 """Figures of the dihedral orbit and of the three rules (the paper's Figs. 1 to 3)."""
 
+from functools import partial
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -10,6 +12,7 @@ from kybe_lib.edition.notebook import readable
 from kybe_lib.geometry.model import as_complex
 from kybe_lib.plots import canvas
 from kybe_lib.plots.canvas import Wave
+from kybe_lib.scattering import bethe_wave, crossing, mirror
 
 TRIPTYCH = 5.2  # inches for three panels; any wider, and a phone shrinks their labels too far
 
@@ -32,6 +35,21 @@ def orbit(N: int, theta: float) -> Figure:
     ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0.01), ncols=2)
     canvas.bare(ax, xlim=(-1.25, 1.25), ylim=(-1.25, 1.25))
     return figure
+
+
+def rules_at_work(N: int, k0: float, theta: float, c: float, k: int) -> Figure:
+    """`three_rules` for a wave of random amplitudes, with a barrier or a wall along mirror k."""
+    random = np.random.default_rng(seed=1)
+    behind = random.normal(size=2 * N) + 1j * random.normal(size=2 * N)
+    ahead = crossing(N, theta, c / (2j * k0), k) @ behind
+    walled = behind - mirror(N, k) @ behind
+    wave, angle = partial(bethe_wave, N, k0, theta), np.pi * k / N
+
+    def across(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        is_ahead = y * np.cos(angle) > x * np.sin(angle)
+        return np.where(is_ahead, wave(ahead, x, y), wave(behind, x, y))
+
+    return three_rules(partial(wave, behind), across, partial(wave, walled), angle)
 
 
 def three_rules(free: Wave, across: Wave, walled: Wave, angle: float) -> Figure:

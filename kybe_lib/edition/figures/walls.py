@@ -6,11 +6,31 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import kybe_lib as kb
+from kybe_lib.edition.calculations.soft_hexagon import ground_state
 from kybe_lib.edition.figures import style
 from kybe_lib.edition.notebook import readable
 from kybe_lib.geometry.model import as_complex
 from kybe_lib.geometry.simplex import Mirrors
 from kybe_lib.plots import canvas
+
+HEADINGS = {"bethe": "a Bethe wave", "not bethe": "no Bethe wave", "undecided": "undecided"}
+ODD_AND_EVEN = (4, 3)  # two sectors whose ground states look alike but for their parity
+
+
+def changing_places(c: float) -> Figure:
+    """An odd and an even state between hard walls and between matched ones, with their verdicts."""
+    margins: dict = {"left": 0.005, "right": 0.995, "bottom": 0.01, "top": 0.75, "wspace": 0.04}
+    figure, axes = style.frame(5, height=2.1, width_ratios=[1, 1, 0.15, 1, 1], **margins)
+    axes[2].set_axis_off()  # a gap between the two pairs
+    pairs = ("hard walls", np.inf, axes[:2], 0.24), ("soft walls", c / 2, axes[3:], 0.76)
+    for name, kappa, pair, middle in pairs:
+        figure.text(middle, 0.9, name, ha="center", size=14)
+        for ax, sector in zip(pair, ODD_AND_EVEN, strict=True):
+            state, fit = ground_state(c, kappa, sector)
+            canvas.wave(ax, state.model, state, samples=64)
+            weight = "bold" if fit.verdict == "bethe" else "normal"
+            ax.set_title(HEADINGS[fit.verdict], y=1.0, size=12, weight=weight)
+    return figure
 
 
 def two_routes() -> Figure:
