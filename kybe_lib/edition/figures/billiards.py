@@ -34,10 +34,13 @@ def model_and_mesh(spectrum: kb.FemSpectrum) -> Figure:
 
 def model_mesh_and_state(spectrum: kb.FemSpectrum, level: int) -> Figure:
     """A wide billiard, the mesh that was made for its spectrum, and one of the states."""
-    margins: dict = {"left": 0.005, "right": 0.995, "bottom": 0.02, "wspace": 0.03}
-    figure, (left, middle, right) = style.frame(3, height=1.7, **margins)
+    margins: dict = {"left": 0.005, "right": 0.995, "bottom": 0.2, "top": 0.88, "wspace": 0.03}
+    figure, (left, middle, right) = style.frame(3, height=1.8, **margins)
     canvas.billiard(left, spectrum.model, "a billiard")
     draw_mesh(middle, spectrum, "its mesh")
+    key = figure.add_axes((0.42, 0.13, 0.22, 0.05))
+    figure.colorbar(middle.collections[0], key, orientation="horizontal")
+    key.set_ylabel("order", rotation=0, ha="right", va="center")
     state = spectrum.states[level]
     canvas.wave(right, state.model, state, f"a state, with E = {state.energy:.6g}", samples=90)
     return figure
