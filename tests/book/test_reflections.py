@@ -9,8 +9,8 @@ from numpy.polynomial import Polynomial
 from kybe_lib.algebra.kybe import is_kaleidoscope
 from kybe_lib.edition._runs.chapters import chapter_source
 from kybe_lib.edition._runs.execute import execute
+from kybe_lib.edition.calculations.loops import closes
 from kybe_lib.edition.parameters import resolve
-from kybe_lib.scattering import crossing
 
 pytestmark = pytest.mark.slow
 
@@ -59,11 +59,5 @@ def test_reflections_finds_the_ranks_and_counts_the_kaleidoscopes():
 @pytest.mark.parametrize("k0", [0.7, 1j, 2j, 1 + 1j])
 def test_with_every_line_present_only_kaleidoscopes_close_at_one_energy(N, k0):
     """Among these strengths and energies are McGuire's state and lines that attract and repel."""
-    one = np.eye(2 * N)
     ways = np.tile(list(product([-2, -1, 1, 2], repeat=N)), 2)
-    loops = one
-    for j, strengths in enumerate(ways.T):
-        step = crossing(N, 0.3 + 0.5j, 1 / (2j * k0), j) - one
-        loops = loops + strengths[:, None, None] * (step @ loops)
-    closed = abs(loops - one).max(axis=(1, 2)) < 1e-7
-    assert list(closed) == [is_kaleidoscope(way) for way in ways]
+    assert list(closes(ways, 1 / (2j * k0))) == [is_kaleidoscope(way) for way in ways]

@@ -128,6 +128,17 @@ def _image(z: np.ndarray, j: int, m: int, n: int) -> np.ndarray:
 def _plane_waves(amplitudes: np.ndarray, k: np.ndarray, z: np.ndarray) -> np.ndarray:
     """Σ amplitudes · exp(i k·z). On a square grid of k, that takes powers of two exponentials."""
     step = (k[1, 0] - k[0, 0]).real
-    along_x, along_y = (np.vander(np.exp(1j * step * w), len(k), True) for w in (z.real, z.imag))
+    along_x = _powers(np.exp(1j * step * z.real), len(k))
+    along_y = _powers(np.exp(1j * step * z.imag), len(k))
     first_wave = np.exp(1j * (k[0, 0].conj() * z).real)
-    return first_wave * np.einsum("pb,pb->p", along_x @ amplitudes, along_y)
+    summed_over_x = amplitudes.T @ along_x
+    return first_wave * np.einsum("bp,bp->p", summed_over_x, along_y)
+
+
+def _powers(base: np.ndarray, count: int) -> np.ndarray:
+    """The rows 1, base, base², ... Filling whole rows is faster than `np.vander`."""
+    powers = np.empty((count, len(base)), dtype=complex)
+    powers[0] = 1
+    for n in range(1, count):
+        np.multiply(powers[n - 1], base, out=powers[n])
+    return powers

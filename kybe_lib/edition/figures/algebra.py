@@ -12,6 +12,7 @@ from numpy.linalg import matrix_power
 
 from kybe_lib.algebra.chessboard import Chessboard
 from kybe_lib.edition.figures import style
+from kybe_lib.plots import canvas
 
 
 def chessboard(board: Chessboard) -> Figure:
@@ -46,14 +47,18 @@ def patterns(matrices: Mapping[str, np.ndarray], scale: float | None = None) -> 
 
 
 def powers(matrices: Mapping[int, np.ndarray], steps: int = 35) -> Figure:
-    """The distance of (T S₀)ⁿ from the identity, for each N."""
-    figure, ax = style.panels(height=2.8, width=5.2)
-    for marker, (N, matrix) in zip(style.MARKERS, matrices.items(), strict=False):
+    """For each N, the walk round N barriers, and the distance of (T S₀)ⁿ from the identity."""
+    figure = Figure(figsize=(6.0, 2.8))
+    margins: dict = {"left": 0.01, "right": 0.98, "bottom": 0.17, "top": 0.97, "wspace": 0.3}
+    grid = figure.add_gridspec(len(matrices), 2, width_ratios=(1, 3.4), hspace=0.05, **margins)
+    ax = figure.add_subplot(grid[:, 1])
+    for i, (N, matrix) in enumerate(matrices.items()):
+        _walk(figure.add_subplot(grid[-1 - i, 0]), N, style.COLOURS[i])
         gaps = [abs(matrix_power(matrix, n) - np.eye(2 * N)).max() for n in range(steps + 1)]
-        ax.plot(gaps, marker=marker, lw=1, label=f"N = {N}", clip_on=False)
+        ax.plot(gaps, marker=style.MARKERS[i], lw=1, label=f"N = {N}", clip_on=False)
     ax.set_yscale("symlog", linthresh=1, linscale=0.5)
     ax.yaxis.set_major_formatter("{x:g}")
-    ax.set(xlabel="n", ylabel="largest entry of (T S₀)ⁿ − 1", ylim=(0, None))
+    ax.set(xlabel="barriers crossed, n", ylabel="largest entry of (T S₀)ⁿ − 1", ylim=(0, None))
     ax.legend()
     return figure
 
@@ -65,10 +70,20 @@ def word_ranks(curves: Mapping[str, list[int]]) -> Figure:
         length = max(map(len, curves.values())) if ranks[-1] else len(ranks)
         continued = np.pad(ranks, (0, length - len(ranks)), "edge")
         ax.plot(continued, marker=marker, label=name, clip_on=False)
-    ax.set(xlabel="M", ylabel="dimension reached", ylim=(0, None))
+    ax.set(xlabel="scatterings before the last, M", ylabel="dimension reached", ylim=(0, None))
     ax.locator_params(integer=True)
     figure.legend(loc="outside upper center", ncols=len(curves), columnspacing=1, handletextpad=0.3)
     return figure
+
+
+def _walk(ax: Axes, N: int, colour: str) -> None:
+    """N half-lines, and one lap that begins and ends between the last and the first."""
+    for end in np.exp(2j * np.pi * np.arange(N) / N):
+        canvas.line(ax, [0, end], style.GREY)
+    lap = 0.65 * np.exp(1j * (np.linspace(0.1, 2 * np.pi, 60) - np.pi / N))
+    canvas.line(ax, lap[:-2], colour)
+    canvas.arrow(ax, lap[-5], lap[-1], colour=colour)
+    canvas.bare(ax, xlim=(-1.05, 1.05), ylim=(-1.05, 1.05))
 
 
 def _squares(ax: Axes, kinds: np.ndarray, colours: list[str]) -> None:
