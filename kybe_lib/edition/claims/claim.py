@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import partial
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -127,24 +126,48 @@ class Finding:
 class Claims(list[Claim]):
     """Claims in the order of their definition, each made by decorating its check.
 
-    A decorator takes the source, labels, anchor and statement of a `Claim`, in that order. The
-    keywords that it does not name are the claim's `changes`.
+    The keywords that a decorator does not name are the claim's `changes`.
     """
 
     def holds(
-        self, *row: str, but_not: str, extended: bool = False, reading: str = "", **changes: object
+        self,
+        source: str,
+        labels: str,
+        anchor: str,
+        statement: str,
+        *,
+        but_not: str,
+        extended: bool = False,
+        reading: str = "",
+        **changes: object,
     ) -> Callable[[Check], Check]:
         """Add a statement that is right, with the variant `but_not` that is wrong."""
-        return partial(self._add, row, changes, but_not=but_not, extended=extended, reading=reading)
+
+        def add(check: Check) -> Check:
+            self.append(
+                Claim(source, labels, anchor, statement, check, changes, but_not, extended, reading)
+            )
+            return check
+
+        return add
 
     def corrects(
-        self, *row: str, printed: str, corrected: str, matters: str, **changes: object
+        self,
+        source: str,
+        labels: str,
+        anchor: str,
+        statement: str,
+        *,
+        printed: str,
+        corrected: str,
+        matters: str,
+        **changes: object,
     ) -> Callable[[Check], Check]:
         """Add a statement that is right, of which the paper prints a wrong form."""
         note = f"*Printed:* {printed}\n\n*We suggest:* {corrected}\n\n*Does it matter?* {matters}"
-        return partial(self._add, row, changes, erratum=note)
 
-    def _add(self, row: tuple[str, ...], changes: dict, check: Check, **notes: Any) -> Check:
-        source, labels, anchor, statement = row
-        self.append(Claim(source, labels, anchor, statement, check, changes, **notes))
-        return check
+        def add(check: Check) -> Check:
+            self.append(Claim(source, labels, anchor, statement, check, changes, erratum=note))
+            return check
+
+        return add

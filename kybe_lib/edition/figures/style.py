@@ -8,8 +8,24 @@ import matplotlib as mpl
 from cycler import cycler
 from matplotlib.figure import Figure
 
-from kybe_lib.plots._palette import *  # noqa: F403 (the book takes the whole palette from here)
-from kybe_lib.plots._palette import COLOURS, INK
+from kybe_lib.plots._palette import (  # noqa: F401 (the book takes the whole palette from here)
+    BARRIER,
+    BLUE,
+    COLOURS,
+    GREEN,
+    GREY,
+    INK,
+    MAGNITUDE,
+    MARKERS,
+    ORANGE,
+    PALE,
+    PURPLE,
+    RED,
+    SIGNED,
+    SKY,
+    WALL,
+    WALL_KINDS,
+)
 
 WIDTH = 7.0
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -17,7 +33,7 @@ SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 mpl.rcParams.update(
     {
         "figure.dpi": 110,
-        "figure.facecolor": "white",  # opaque, so that a figure reads the same in a dark theme
+        "figure.facecolor": "white",  # opaque, so that a figure reads in a dark notebook too
         "font.size": 10,
         "mathtext.fontset": "dejavusans",
         "axes.titlesize": 10,
