@@ -14,12 +14,13 @@ from sphinx.application import Sphinx
 from kybe_lib.edition._runs.chapters import chapters, own_sources, source_root
 from kybe_lib.edition._runs.export import WHEEL, as_notebook
 from kybe_lib.edition._runs.kernels import kernel_environment
+from kybe_lib.edition.search import EnglishWithoutAccents
 
 CHECK = "# Check: "  # a folded cell that begins with this comment has the comment as its label
 UNUSED_ASSETS = ("thebe", "THEBE", "require", "jupyter-widgets")
 PACKAGE_FILES = (
     "**/*.py", "py.typed", "edition/_runs/header.md", "edition/templates/*.html",
-    "edition/static/*.css", "edition/static/**/*.js",
+    "edition/static/*.css", "edition/static/**/*.js", "edition/static/favicon.ico",
 )  # fmt: skip
 
 
@@ -27,8 +28,10 @@ def setup(app: Sphinx) -> dict[str, Any]:
     """Add our template, script and styles, and offer the notebooks and the wheel."""
     # Under plain `jupyter-book build` MyST-NB starts the kernels, which inherit these variables.
     os.environ.update(kernel_environment("site"), JUPYTER_PREFER_ENV_PATH="1")
+    app.add_search_language(EnglishWithoutAccents)
     app.connect("config-inited", _add_our_files)
     app.connect("doctree-read", _label_checks)
+    app.connect("html-page-context", _equip_search_page)
     app.connect("html-page-context", _trim_page, priority=900)
     app.connect("build-finished", _write_downloads)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
@@ -45,6 +48,7 @@ def repository() -> str:
 def _add_our_files(app: Sphinx, config: Any) -> None:
     static = Path(__file__).with_name("static")
     config.html_static_path.append(str(static))
+    config.html_favicon = str(static / "favicon.ico")
     config.templates_path.append(str(static.with_name("templates")))
     config.html_context.update(chapters=list(chapters()), wheel=WHEEL, repository=repository())
     app.add_js_file("kybe.js", defer="defer")
@@ -59,6 +63,13 @@ def _label_checks(_app: Sphinx, tree: nodes.document) -> None:
             comment = code.astext().partition("\n")[0]
             if comment.startswith(CHECK):
                 cell["prompt_show"] = cell["prompt_hide"] = comment.removeprefix("# ")
+
+
+def _equip_search_page(app: Sphinx, page: str, _template: str, _context: dict, _tree: Any) -> None:
+    """Add the script that writes the excerpts, and MathJax for their formulas."""
+    if page == "search":
+        app.add_js_file(app.config.mathjax_path, defer="defer")
+        app.add_js_file("search.js", defer="defer")
 
 
 def _trim_page(_app: Sphinx, _page: str, _template: str, context: dict, _tree: Any) -> None:

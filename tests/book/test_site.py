@@ -1,20 +1,25 @@
 """The built site in a real browser. Set KYBE_SITE to test one that is already built."""
 
+import colorsys
 import functools
 import http.server
+import io
 import re
 import threading
 import zipfile
 from pathlib import Path
-from urllib.parse import urldefrag, urlparse
+from urllib.parse import quote, urldefrag, urlparse
 
 import nbformat
 import pytest
+from matplotlib.colors import to_rgb
+from matplotlib.image import imread
 from playwright.sync_api import expect
 from support import ROOT, sampled
 
 from kybe_lib.edition._runs.chapters import chapters, pages
 from kybe_lib.edition._runs.export import WHEEL, as_notebook
+from kybe_lib.edition.figures import style
 
 pytestmark = pytest.mark.slow
 
@@ -35,6 +40,27 @@ BROKEN_NUMBERS = r"""article => {
         }
     }
     return broken;
+}"""
+# The text of each formula that a line's end parts from the punctuation beside it.
+PARTED_FORMULAS = r"""article => {
+    const parted = [], texts = document.createTreeWalker(article, NodeFilter.SHOW_TEXT);
+    for (const formula of article.querySelectorAll("span.math")) {
+        const box = formula.getBoundingClientRect();
+        for (const [step, mark] of [["previousNode", /[(\[]$/], ["nextNode", /^[.,;:)\]]/]]) {
+            texts.currentNode = formula;
+            let text;
+            do text = texts[step](); while (text && (formula.contains(text) || !text.data));
+            const found = text && mark.exec(text.data);
+            if (!found || !formula.checkVisibility()) continue;
+            const range = new Range();
+            range.setStart(text, found.index);
+            range.setEnd(text, found.index + 1);
+            const { left, right } = range.getBoundingClientRect();
+            const gap = step === "nextNode" ? left - box.right : box.left - right;
+            if (Math.abs(gap) > 5) parted.push(formula.textContent + found[0]);
+        }
+    }
+    return parted;
 }"""
 
 
@@ -113,6 +139,7 @@ def check_every_slider_changes_its_picture_by_keyboard(page):
 def check_it_fits_a_phone_in_the_dark(page):
     page.set_viewport_size({"width": 390, "height": 700})
     assert page.locator("article.bd-article").evaluate(BROKEN_NUMBERS) == []
+    assert page.locator("article.bd-article").evaluate(PARTED_FORMULAS) == []
     page.set_viewport_size({"width": 375, "height": 700})
     pictures = page.locator("article img:visible")
     for picture in pictures.all()[:1] + page.locator(".kybe-control img").all()[-1:]:
@@ -122,9 +149,8 @@ def check_it_fits_a_phone_in_the_dark(page):
         picture.click(position={"x": 9, "y": 9})
         assert picture.bounding_box()["width"] <= 375
     assert page.locator("button:visible", has_text="Enlarge").count() == pictures.count()
-    # Dimming keeps black walls black and a red lobe red, which inverting would not.
     filters = pictures.evaluate_all("all => all.map(e => getComputedStyle(e).filter)")
-    assert set(filters) <= {"brightness(0.7)"}
+    assert set(filters) <= {'url("#kybe-dark")'}
     assert page.evaluate("document.documentElement.dataset.theme") == "dark"
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
     colours = page.eval_on_selector_all(
@@ -145,6 +171,9 @@ def check_it_prints_cleanly(page):
     assert page.locator(f":is({dead}):visible").count() == 0
     assert page.locator(".sd-dropdown > .sd-summary-content:not(:visible)").count() == 0
     assert page.evaluate("document.documentElement.dataset.theme") == "light"
+    assert page.locator("article img").evaluate_all(
+        "all => all.every(e => getComputedStyle(e).filter === 'none')"
+    )
     overflowing = page.eval_on_selector_all(
         "article :is(div.math mjx-math, table, pre, img):visible",
         """all => all.filter(e => e.scrollWidth > e.parentElement.clientWidth + 2
@@ -189,6 +218,98 @@ def test_search_finds_a_physicists_words(page, address, words, chapter):
     assert page.trouble == []
 
 
+def search(page, address, words):
+    """The excerpts, once each result has its own and its formulas are typeset."""
+    page.goto(f"{address}/search.html?q={words}")
+    expect(page.locator(".search-summary")).to_contain_text("found")
+    expect(page.locator("ul.search > li:not(:has(> span, > p))")).to_have_count(0)
+    page.evaluate("MathJax.startup.promise")
+    return page.locator("ul.search p.context")
+
+
+@pytest.mark.parametrize("words", ["Robin", "delta"])
+def test_search_typesets_its_excerpts_on_a_phone(page, address, words):
+    page.set_viewport_size({"width": 390, "height": 700})
+    excerpts = search(page, address, words)
+    assert excerpts.locator("mjx-container").count() > 0
+    assert excerpts.locator("mjx-merror").count() == 0
+    assert [text for text in excerpts.all_inner_texts() if re.search(r"[\\$]", text)] == []
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    magnifier = page.locator(".bd-search-container form .fa-magnifying-glass").bounding_box()
+    query = page.locator(".bd-search-container input").bounding_box()
+    assert magnifier["x"] + magnifier["width"] <= query["x"]
+    assert page.trouble == []
+
+
+def test_search_ignores_accents(page, address):
+    found = []
+    for words in ("Schrödinger", "Schrodinger"):
+        excerpts = search(page, address, words)
+        assert "Schrödinger" in excerpts.locator(".highlighted").all_inner_texts()
+        found.append(page.locator("ul.search > li").all_inner_texts())
+    assert found[0] == found[1]
+
+
+def in_the_dark(page, colours):
+    """What becomes of each colour in a figure, as (r, g, b)."""
+    stripes = "".join(
+        f'<rect x="{10 * i}" width="10" height="10" fill="{colour}"/>'
+        for i, colour in enumerate(colours)
+    )
+    size = f'width="{10 * len(colours)}" height="10"'
+    picture = page.locator("article img").first
+    picture.evaluate(
+        "(img, src) => { img.src = src; img.style = ''; return img.decode(); }",
+        "data:image/svg+xml,"
+        + quote(f'<svg xmlns="http://www.w3.org/2000/svg" {size}>{stripes}</svg>'),
+    )
+    return imread(io.BytesIO(picture.screenshot()))[5, 5::10, :3]
+
+
+def test_a_dark_figure_has_the_pages_ground_and_keeps_its_hues(page, address):
+    page.emulate_media(color_scheme="dark")
+    visit(page, address, "index")
+    hues = {style.RED: (0, 22), style.ORANGE: (30, 45), style.GREEN: (140, 170)}
+    hues[style.BLUE] = (195, 225)  # in degrees
+    paper, ink, grey, *colours = in_the_dark(page, ["white", style.INK, style.GREY, *hues])
+    ground = page.evaluate("getComputedStyle(document.body).backgroundColor")
+    assert 255 * paper == pytest.approx([int(c) for c in re.findall(r"\d+", ground)], abs=2)
+    assert ink.min() > 0.8
+    assert grey == pytest.approx(to_rgb(style.GREY), abs=0.1)
+    for colour, (least, most) in zip(colours, hues.values(), strict=True):
+        hue, saturation, value = colorsys.rgb_to_hsv(*colour)
+        assert least < 360 * hue < most and saturation > 0.7 and value > 0.6
+
+
+def test_every_page_names_an_icon_that_is_there(site):
+    for name in [*PAGES, "search", "genindex"]:
+        path = site / f"{name}.html"
+        (icon,) = re.findall(r'<link rel="icon" href="([^"]+)"', text_of(path))
+        assert (path.parent / icon).is_file()
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_a_long_label_of_a_check_wraps_as_a_quiet_line(page, address, theme):
+    page.emulate_media(color_scheme=theme)
+    page.set_viewport_size({"width": 390, "height": 700})
+    labels = re.findall(r"^# (Check: .+)", chapters()["algebra"], re.MULTILINE)
+    visit(page, address, "algebra")
+    shown = page.locator("details.hide > summary > p.collapsed")
+    assert set(labels) <= set(shown.all_text_contents())
+    label = shown.filter(visible=True).first
+    label.evaluate("p => p.textContent = 'Check: ' + 'a long label '.repeat(6)")
+    starts = label.evaluate(
+        """p => { const range = new Range(); range.selectNodeContents(p);
+            return [...range.getClientRects()].map(line => line.left); }"""
+    )
+    assert len(starts) > 1 and len(set(starts)) == 1
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    expect(label).to_have_css("font-weight", "400")
+    expect(label).to_have_css("background-color", "rgba(0, 0, 0, 0)")
+    muted = page.locator(".kybe-parameters, .prev-next-subtitle").first
+    expect(label).to_have_css("color", muted.evaluate("e => getComputedStyle(e).color"))
+
+
 @pytest.mark.parametrize("name", chapters())
 def test_a_chapter_offers_the_notebook_that_plain_papermill_is_tested_on(site, name):
     target = f"_sources/{PAGE_OF[name]}.ipynb"
@@ -199,4 +320,5 @@ def test_a_chapter_offers_the_notebook_that_plain_papermill_is_tested_on(site, n
 def test_the_front_page_offers_a_wheel_with_the_whole_book(site):
     assert f'href="{WHEEL}" download' in text_of(site / "index.html")
     with zipfile.ZipFile(site / WHEEL) as wheel:
+        assert "kybe_lib/edition/static/favicon.ico" in wheel.namelist()
         assert {f"kybe_lib/_source/book/{name}.md" for name in PAGES} <= set(wheel.namelist())

@@ -53,6 +53,30 @@ function makeButton(textContent, onclick) {
   return Object.assign(button, { type: "button", className: "kybe-button", textContent, onclick });
 }
 
+// A browser may break a line on either side of a formula, even before a full stop. So bind each
+// to what touches it: a bracket before it, and punctuation or an ending such as "-fold" after it.
+function keepPunctuationWithFormulas(root) {
+  for (const formula of root.querySelectorAll("span.math")) {
+    const opening = takeText(formula, "previousSibling", /[(\[“‘]+$/);
+    const closing = takeText(formula, "nextSibling", /^[^\s(\[]+/);
+    if (!opening && !closing) continue;
+    const group = Object.assign(document.createElement("span"), { className: "kybe-formula" });
+    formula.replaceWith(group);
+    group.append(opening, formula, closing);
+  }
+}
+keepPunctuationWithFormulas(document);
+
+// Cut a pattern out of the text on one side of a node, which may stand at the end of an emphasis.
+function takeText(node, side, pattern) {
+  while (!node[side] && node.parentElement.matches("a, em, strong, span")) node = node.parentElement;
+  const text = node[side];
+  const found = text?.nodeType === Node.TEXT_NODE && pattern.exec(text.data);
+  if (!found) return "";
+  text.deleteData(found.index, found[0].length);
+  return found[0];
+}
+
 // A line may not break inside a number such as 1e-16 or 0.45 ± 0.01.
 const texts = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
 while (texts.nextNode()) {
