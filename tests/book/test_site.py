@@ -281,6 +281,14 @@ def test_a_dark_figure_has_the_pages_ground_and_keeps_its_hues(page, address):
         assert least < 360 * hue < most and saturation > 0.7 and value > 0.6
 
 
+def test_punctuation_stays_with_its_formula_wherever_the_lines_end(page, address):
+    visit(page, address, "three-rules")
+    article = page.locator("article.bd-article")
+    for width in range(240, 400, 20):
+        article.evaluate("(article, width) => article.style.width = `${width}px`", width)
+        assert article.evaluate(PARTED_FORMULAS) == []
+
+
 def test_every_page_names_an_icon_that_is_there(site):
     for name in [*PAGES, "search", "genindex"]:
         path = site / f"{name}.html"
