@@ -17,7 +17,7 @@ from kybe_lib._common.cores import checkpoint
 
 # A piece with fewer unknowns than this is not halved. Below it, the calls that two more fronts need
 # take longer than the arithmetic that they save. See benchmarks/calibrate.py.
-LEAF = 160
+LEAF = 200
 # Pivoting stays within a front, so an entry can grow where the shift is near a level of one piece
 # alone. Past this growth the shift must move. At the limit a count still places the levels to nine
 # digits. A solve keeps only four, and the error estimate sees what that leaves in a state.
