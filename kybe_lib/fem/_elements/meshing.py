@@ -16,8 +16,8 @@ from kybe_lib.fem.limits import AccuracyError, require_size
 from kybe_lib.geometry._graph import Graph, distance_to_segments
 from kybe_lib.geometry.model import as_pairs
 
-RING_RATIO = 0.2  # of one ring's radius to the next one out
-FIRST_RING = 0.35  # of the outermost ring's radius to the room that its corner has
+RING_RATIO = 0.15  # of one ring's radius to the next one out
+FIRST_RING = 0.42  # of the outermost ring's radius to its corner's room; at 0.5 two would touch
 WIDEST_FAN = np.radians(95)  # the widest angle between neighbours on a ring
 STEPS_AWAY = 100.0 ** np.arange(1, 7)  # from a tiny feature, in units of its size
 FLAT = 1 / np.tan(np.radians(140))  # a triangle with a smaller cotangent is split

@@ -17,7 +17,7 @@ from kybe_lib.fem._plan.wells import Wells
 from kybe_lib.fem.limits import MAX_ORDER
 
 # Prefactors of the three error laws, fitted on random billiards: benchmarks/calibrate.py.
-WAVE, NEAR_CORNER, AT_CORNER = 0.1, 0.15, 0.65
+WAVE, NEAR_CORNER, AT_CORNER = 0.1, 0.11, 0.65
 CROWD = 14  # in longest edges squared: over a larger area the waves exceed their budget
 PREFERRED_ORDER = 20  # with few levels, higher orders take longer to set up than they save
 STEP_CLEAR = 1e-5  # relative: far more than rounding, and less than a spacing of the levels
