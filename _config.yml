@@ -32,6 +32,7 @@ sphinx:
     language: en
     myst_ref_domains: [std]
     nb_execution_show_tb: true
+    nb_merge_streams: true
     nb_execution_in_temp: true
     nb_render_markdown_format: myst
     nb_code_prompt_show: Show the code
