@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import field, replace
 
 import numpy as np
-import shapely
 from numpy.typing import ArrayLike
 from scipy import sparse
 
@@ -13,7 +12,7 @@ from kybe_lib._common.quadrature import triangle_rule
 from kybe_lib.fem._elements import basis
 from kybe_lib.fem._elements.space import Space
 from kybe_lib.fem._plan.domain import Domain
-from kybe_lib.geometry.model import Model
+from kybe_lib.geometry.model import Model, contains
 from kybe_lib.geometry.symmetry import Symmetry
 
 # Enough for dense products to run at full speed, and few enough for a batch to stay in the cache.
@@ -125,9 +124,7 @@ class State:
             values = values[..., None]
         weights = np.broadcast_to(np.outer(mesh.areas, weights) * self.model.size**2, points.shape)
         centres, points = points.mean(axis=2), self.model.from_unit(points)
-        cells = [
-            shapely.contains_xy(c, centres.real, centres.imag) for c in self.domain.whole.cells()
-        ]
+        cells = [contains(cell, centres) for cell in self.domain.whole.cells()]
         return [
             Samples(points[cell].ravel(), weights[cell].ravel(), np.concatenate(values[cell]))
             for cell in cells

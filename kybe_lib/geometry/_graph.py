@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from kybe_lib._common import frozen
-from kybe_lib.geometry.model import Model, as_complex, as_pairs
+from kybe_lib.geometry.model import Model, as_complex, as_pairs, contains
 
 
 @frozen
@@ -125,7 +125,7 @@ def _connect(
     couplings, n_walls, robin = np.transpose([*pieces.values()])
     graph = Graph(points, np.array(list(pieces)), couplings, n_walls > 0, robin)
     middle = graph.ends.mean(axis=1)
-    return graph.select(graph.is_wall | shapely.contains_xy(outline, middle.real, middle.imag))
+    return graph.select(graph.is_wall | contains(outline, middle))
 
 
 def _crossings(ends: np.ndarray, tolerance: float) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence, Set
+from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
@@ -281,6 +282,15 @@ def as_complex(pairs: Any) -> np.ndarray:
 def as_pairs(z: np.ndarray) -> np.ndarray:
     """Points x + iy, as (x, y) along a new last axis."""
     return np.stack([z.real, z.imag], axis=-1)
+
+
+def contains(polygon: shapely.Geometry, z: np.ndarray) -> np.ndarray:
+    """Which points x + iy lie strictly inside.
+
+    Shapely indexes the polygon that it is given, in place and without a lock. Two threads that do
+    so at once can crash the process, so each call has its own copy.
+    """
+    return shapely.contains_xy(copy(polygon), z.real, z.imag)
 
 
 def vertex_rows(walls: Any) -> Any:

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pythoncdt as cdt
-import shapely
 
 from kybe_lib._common.cores import checkpoint
 from kybe_lib.fem._elements.mesh import Mesh
@@ -14,7 +13,7 @@ from kybe_lib.fem._plan.domain import Domain
 from kybe_lib.fem._plan.resolution import Resolution
 from kybe_lib.fem.limits import AccuracyError, require_size
 from kybe_lib.geometry._graph import Graph, distance_to_segments
-from kybe_lib.geometry.model import as_pairs
+from kybe_lib.geometry.model import as_pairs, contains
 
 RING_RATIO = 0.15  # of one ring's radius to the next one out
 FIRST_RING = 0.42  # of the outermost ring's radius to its corner's room; at 0.5 two would touch
@@ -171,8 +170,7 @@ def _ring_points(domain: Domain, radii: Radii) -> np.ndarray:
         for start, gap in zip(*_openings(domain.graph, node), strict=True):
             n_triangles = int(gap / WIDEST_FAN) + 1
             fan = np.exp(1j * (start + gap * np.arange(1, n_triangles) / n_triangles))
-            probes = centre + rings[0] * fan
-            fan = fan[shapely.contains_xy(domain.region, probes.real, probes.imag)]
+            fan = fan[contains(domain.region, centre + rings[0] * fan)]
             points.append(centre + np.outer(rings, fan).ravel())
     return np.concatenate(points)
 
@@ -186,7 +184,7 @@ def _lattice(domain: Domain, longest: float, radii: Radii) -> np.ndarray:
     rows = np.arange(np.floor(local.imag.min() / 0.75**0.5), local.imag.max() / 0.75**0.5)[:, None]
     columns = np.arange(np.floor(local.real.min()), local.real.max())
     z = (start + step * (columns + rows % 2 / 2 + 1j * 0.75**0.5 * rows)).ravel()
-    z = z[shapely.contains_xy(domain.region, z.real, z.imag)]
+    z = z[contains(domain.region, z)]
     for edge in graph.ends:
         z = z[distance_to_segments(z, edge[None])[:, 0] > 0.45 * spacing]
     for node, rings in radii.items():

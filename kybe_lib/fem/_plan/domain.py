@@ -10,7 +10,7 @@ from kybe_lib._common import frozen
 from kybe_lib.fem._plan.corners import Corner, find_corners
 from kybe_lib.fem._plan.wells import Wells, find_wells
 from kybe_lib.geometry._graph import Graph, distance_to_segments, planar_graph
-from kybe_lib.geometry.model import Model, as_pairs
+from kybe_lib.geometry.model import Model, as_pairs, contains
 from kybe_lib.geometry.symmetry import Symmetry, graph_symmetry, warn_of_near_symmetry
 
 UNCUT = -1
@@ -88,7 +88,7 @@ def cut_wedge(model: Model, whole: Graph, symmetry: Symmetry) -> Domain:
     inside = (symmetry.element_at(middle) == 0) & ~is_cut
     # A wall that lies along a cut belongs to the wedge if the billiard is on the wedge's side.
     probe = middle * np.exp(1e-7j * (1 - 2 * which_cut))
-    inside |= is_cut & shapely.contains_xy(model.outline, probe.real, probe.imag)
+    inside |= is_cut & contains(model.outline, probe)
     graph, sides = graph.select(inside), sides[inside]
 
     inward = (sides != UNCUT) & (np.diff(abs(graph.ends))[:, 0] < 0)

@@ -13,6 +13,7 @@ import nbclient
 import nbformat
 import numpy as np
 import pytest
+import shapely
 from support import heed_interrupts
 from threadpoolctl import threadpool_info, threadpool_limits
 
@@ -254,3 +255,17 @@ def test_an_interrupt_ends_a_solve_of_hours(tmp_path):
         assert process.wait(120) != 0 and "KeyboardInterrupt" in read(terminal)
     finally:
         process.kill()
+
+
+def test_threads_share_no_prepared_polygon(narrow_bands, monkeypatch):
+    """GEOS indexes a prepared polygon at its first use, and two threads doing so can crash."""
+    shared, run = [], Band.run
+
+    def watched(band):
+        shared.extend([band.domain.region, band.domain.model.outline])
+        return run(band)
+
+    monkeypatch.setattr(Band, "run", watched)
+    kb.fem_spectrum(kb.kaleidoscope(1.0), 100, 1e-5)
+    assert len(shared) > 2
+    assert not shapely.is_prepared(shared).any()
