@@ -57,7 +57,8 @@ class Prose:
 
     def say(self, text: str) -> None:
         """Show Markdown in which «name» stands for a number."""
-        self.shown[text] = display(self._filled(text), display_id=True)
+        self.shown[text] = DisplayHandle()  # `display` would give none in a plain script
+        self.shown[text].display(self._filled(text))
 
     def _filled(self, text: str) -> Markdown:
         """The text with its numbers, and a gap for each that has not been computed yet."""
