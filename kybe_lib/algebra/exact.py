@@ -137,7 +137,7 @@ def kybe_holds(N: int, seed: int = 0, factors: int | None = None, perturbed: boo
     vector = start = point.draw(2 * N)
     for _ in range(factors):
         vector = _cross(group, vector, 0, weights)[group.table[group.r(1)]]
-    return bool((vector == start).all())
+    return np.array_equal(vector, start)
 
 
 def loop_closes(N: int, pattern: Sequence[int] = (0, 1), seed: int = 0) -> bool:
@@ -164,7 +164,7 @@ def loop_closes(N: int, pattern: Sequence[int] = (0, 1), seed: int = 0) -> bool:
     for k in range(2 * N):
         weights = point.inverse_sines(k) * couplings[pattern[k % len(pattern)]]
         vector = _cross(group, vector, k, weights)
-    return bool((vector == start).all())
+    return np.array_equal(vector, start)
 
 
 def kybe_holds_identically(N: int, factors: int | None = None, perturbed: bool = False) -> bool:
@@ -194,7 +194,7 @@ def kybe_holds_identically(N: int, factors: int | None = None, perturbed: bool =
     for _ in range(factors):
         crossed = _cross(group, matrix, 0, weights, _column([denominator]))
         matrix = crossed[group.table[group.r(1)]] % _column([minimal])
-    return bool((matrix == identity * _column([denominator**factors])).all())
+    return np.array_equal(matrix, identity * _column([denominator**factors]))
 
 
 def word_ranks(N: int, seed: int = 0, perturbed: bool = False) -> list[int]:

@@ -86,7 +86,8 @@ def _rate_between_walls(star: Star) -> float:
     The walls set the components a and b of q along their normals. For a = b = -κ and the opening
     ω, |q| = -κ/sin(ω/2). A barrier between them is shared out, with more to the nearer wall.
     """
-    opening, (angles, couplings) = star.opening, np.array([star.angles, star.strengths])
+    opening = star.opening
+    angles, couplings = np.array([star.angles, star.strengths])
     if opening > np.pi - EQUAL or np.isinf(couplings).any():
         return 0.0
     couplings[[0, -1]] /= 2  # the walls' κ
