@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from kybe_lib._common import frozen
 from kybe_lib._common.quadrature import triangle_rule
+from kybe_lib.geometry.model import points_at
 
 COLLISION = 1e-5  # two roots closer than twice this are evaluated at that distance
 
@@ -61,9 +62,8 @@ class BetheState:
         ndarray
             Real values of that shape. Outside the walls they are 0.
         """
-        u, v = np.broadcast_arrays(2 * np.divide(x, self.L), np.divide(y, self.L) / np.sqrt(0.75))
-        if not (np.isfinite(u).all() and np.isfinite(v).all()):
-            raise ValueError("x and y must be finite.")
+        z = points_at(x, y)
+        u, v = 2 * z.real / self.L, z.imag / self.L / np.sqrt(0.75)
         inside = (u >= 0) & (u <= 1) & (v >= 0) & (v <= 1)
         u, v, above = u * inside, v * inside, v > u
         wave = self._below(np.where(above, u, 1 - u), np.where(above, 1 - v, v))

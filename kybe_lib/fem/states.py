@@ -12,7 +12,7 @@ from kybe_lib._common.quadrature import triangle_rule
 from kybe_lib.fem._elements import basis
 from kybe_lib.fem._elements.space import Space
 from kybe_lib.fem._plan.domain import Domain
-from kybe_lib.geometry.model import Model, contains
+from kybe_lib.geometry.model import Model, contains, points_at
 from kybe_lib.geometry.symmetry import Symmetry
 
 # Enough for dense products to run at full speed, and few enough for a batch to stay in the cache.
@@ -196,14 +196,6 @@ def values_in(space: Space, coefficients: np.ndarray, unit: np.ndarray) -> np.nd
     """Functions of a space, along the last axis, at points in unit coordinates. Outside it is 0."""
     values = _values(coefficients.reshape(-1, len(space)), *_basis_tables(space, unit, 0))
     return values.reshape(*coefficients.shape[:-1], -1)
-
-
-def points_at(x: ArrayLike, y: ArrayLike) -> np.ndarray:
-    """A caller's coordinates, broadcast together, as x + iy."""
-    x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
-    if not (np.isfinite(x).all() and np.isfinite(y).all()):
-        raise ValueError("x and y must be finite.")
-    return np.asarray(x + 1j * y)
 
 
 def slices(length: int, most: int) -> list[slice]:

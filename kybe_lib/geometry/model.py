@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 
 from kybe_lib._common import arguments
 
@@ -282,6 +283,14 @@ def as_complex(pairs: Any) -> np.ndarray:
 def as_pairs(z: np.ndarray) -> np.ndarray:
     """Points x + iy, as (x, y) along a new last axis."""
     return np.stack([z.real, z.imag], axis=-1)
+
+
+def points_at(x: ArrayLike, y: ArrayLike) -> np.ndarray:
+    """A caller's coordinates, broadcast together, as x + iy."""
+    x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
+    if not (np.isfinite(x).all() and np.isfinite(y).all()):
+        raise ValueError("x and y must be finite.")
+    return np.asarray(x + 1j * y)
 
 
 def contains(polygon: shapely.Geometry, z: np.ndarray) -> np.ndarray:

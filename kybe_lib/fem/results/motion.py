@@ -10,7 +10,8 @@ from kybe_lib._common import arguments, frozen
 from kybe_lib.fem._solver.band import energy_floor
 from kybe_lib.fem.limits import MIN_RTOL
 from kybe_lib.fem.results import _integrals as integrals
-from kybe_lib.fem.states import Stack, State, points_at, slices
+from kybe_lib.fem.states import Stack, State, slices
+from kybe_lib.geometry.model import points_at
 
 WELL_CAPTURED = 0.99  # below this, what is missing is over a tenth of the wave function in norm
 MAX_DRIFT = 0.01  # of the wave's norm: about what begins to show in a picture

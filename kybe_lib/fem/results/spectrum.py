@@ -15,8 +15,8 @@ from kybe_lib.fem._elements.space import Space
 from kybe_lib.fem.results import _integrals as integrals
 from kybe_lib.fem.results import _storage as storage
 from kybe_lib.fem.results.motion import Wave, expand
-from kybe_lib.fem.states import Stack, State, points_at
-from kybe_lib.geometry.model import Model
+from kybe_lib.fem.states import Stack, State
+from kybe_lib.geometry.model import Model, points_at
 from kybe_lib.geometry.symmetry import Symmetry
 
 
